@@ -1,0 +1,54 @@
+"""Optimal taxes, equilibria and provably good allocations for congestion games.
+
+After Paccagnan and Gairing, "In Congestion Games, Taxes Achieve Optimal Approximation".
+The public interface is what `__all__` lists here and in the public sub-modules.
+"""
+
+from importlib.util import find_spec as _find_spec
+
+if _find_spec("congtax._core") is None:
+    raise ImportError(
+        "congtax was imported from a source checkout whose C++ extensions are not built for this "
+        "Python. Run `pip install -e .` in the checkout. If you have already run `pip install .`, "
+        "start Python from another folder."
+    )
+
+from congtax import generate
+from congtax._errors import InputError
+from congtax._model.agent import Agent
+from congtax._model.costs import BPR, Cost, Polynomial, Power, Table, poisson_cost, taxed_cost
+from congtax._model.factors import rho
+from congtax._model.game import Game
+from congtax._readers.load import load
+from congtax._results.allocation import Allocation, Equilibrium
+from congtax._results.solution import Solution
+from congtax._results.taxes import Taxes
+from congtax._solving.equilibrium import equilibrium
+from congtax._solving.run import Progress
+from congtax._solving.solve import design_taxes, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BPR",
+    "Agent",
+    "Allocation",
+    "Cost",
+    "Equilibrium",
+    "Game",
+    "InputError",
+    "Polynomial",
+    "Power",
+    "Progress",
+    "Solution",
+    "Table",
+    "Taxes",
+    "design_taxes",
+    "equilibrium",
+    "generate",
+    "load",
+    "poisson_cost",
+    "rho",
+    "solve",
+    "taxed_cost",
+]

@@ -1,0 +1,109 @@
+"""Checks of arguments. Each returns the value in the form that the core takes."""
+
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from congtax._base.frozen import Floats, Indices
+from congtax._errors import InputError, quote, suggest
+
+MAX_INDEX = 2**31 - 1
+
+
+def number(name: str, value: object, minimum: float = -math.inf) -> float:
+    """A finite real number of at least `minimum`."""
+    if type(value) is not float and (
+        isinstance(value, bool) or not isinstance(value, numbers.Real)
+    ):
+        raise InputError(f"{name} is {quote(value)}; it must be a number")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError(f"{name} is {result}; it must be a finite number")
+    if result < minimum:
+        raise InputError(f"{name} is {result:g}; it must be {minimum:g} or more")
+    return result
+
+
+def positive(name: str, value: object) -> float:
+    result = number(name, value)
+    if result <= 0:
+        raise InputError(f"{name} is {result:g}; it must be above 0")
+    return result
+
+
+def whole(name: str, value: object, minimum: int = 0, maximum: int = MAX_INDEX) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if type(value) is not int and (
+        isinstance(value, bool) or not isinstance(value, numbers.Integral)
+    ):
+        raise InputError(f"{name} is {quote(value)}; it must be a whole number")
+    if not minimum <= int(value) <= maximum:
+        raise InputError(f"{name} is {quote(value)}; it must be from {minimum} to {maximum:,}")
+    return int(value)
+
+
+def seed(value: object) -> int:
+    return whole("seed", value, 0, 2**64 - 1)
+
+
+def one_of(name: str, value: object, known: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in known:
+        choices = ", ".join(known)
+        raise InputError(f"{name} is {quote(value)}{suggest(value, known)}; use one of {choices}")
+    return value
+
+
+def _numeric(name: str, values: object, dimensions: int | None) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+        if array.dtype == object and all(isinstance(v, numbers.Real) for v in array.flat):
+            array = array.astype(np.float64)
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(f"{name} must be a rectangular array of numbers") from None
+    if array.dtype.kind not in "iuf" or np.ma.is_masked(values):
+        raise InputError(f"{name} must hold real numbers, not {quote(values)}")
+    if dimensions is not None and array.ndim != dimensions:
+        raise InputError(f"{name} has shape {array.shape}; it must have {dimensions} dimension(s)")
+    return array
+
+
+def require_all(name: str, array: NDArray[Any], good: NDArray[np.bool_], rule: str) -> None:
+    """Refuse the first entry that is not `good`."""
+    if not good.all():
+        at = np.unravel_index(np.argmin(good), good.shape)
+        place = f"[{', '.join(map(str, at))}]" if at else ""
+        raise InputError(f"{name}{place} is {array[at]}; it must be {rule}")
+
+
+def floats(name: str, values: object, dimensions: int | None = 1) -> Floats:
+    with np.errstate(all="ignore"):
+        return _numeric(name, values, dimensions).astype(np.float64, copy=False)
+
+
+def amounts(
+    name: str, values: object, dimensions: int | None = 1, maximum: float = 1e300
+) -> Floats:
+    """Numbers from 0 to `maximum`."""
+    array = floats(name, values, dimensions)
+    if array.size and not (array.min() >= 0 and array.max() <= maximum):
+        require_all(name, array, (array >= 0) & (array <= maximum), f"from 0 to {maximum:g}")
+    return array
+
+
+def indices(name: str, values: object) -> Indices:
+    array = _numeric(name, values, 1)
+    if array.dtype.kind == "f":
+        array = floats(name, array)
+        require_all(name, array, array == np.floor(array), "a whole number")
+    if array.size and not (array.min() >= 0 and array.max().item() <= MAX_INDEX):
+        wide = array.astype(np.float64)
+        require_all(name, array, (wide >= 0) & (wide <= MAX_INDEX), f"from 0 to {MAX_INDEX:,}")
+    return array.astype(np.uint32, copy=False)

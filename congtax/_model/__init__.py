@@ -1,0 +1,1 @@
+"""Costs and games, and their documents."""

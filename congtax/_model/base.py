@@ -1,0 +1,48 @@
+"""What games with listed actions and network games share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+from congtax import _core
+from congtax._base.frozen import Frozen
+from congtax._base.names import ByName, Names
+from congtax._errors import InputError, quote
+from congtax._model.costs import Cost
+from congtax._model.resources import Resources
+from congtax._text.documents import save_json
+from congtax._text.source import PathLike
+
+
+class BaseGame(Frozen, ABC):
+    _resources: Resources
+    _agents: Names
+    _compiled: _core.Game
+
+    @property
+    def resources(self) -> Mapping[str, Cost]:
+        """Each resource's cost, by name, in the order of every array of loads or parameters."""
+        return ByName(self._resources.names, self._resources.cost)
+
+    @property
+    def num_agents(self) -> int:
+        """The number of agents, with every member of a group counted."""
+        return int(self._compiled.counts.sum())
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """The game's document."""
+
+    def save(self, path: PathLike) -> None:
+        """Write the game's document, gzipped if the name ends in .gz."""
+        save_json(path, self.to_dict())
+
+    def __hash__(self) -> int:
+        return hash((len(self._resources), len(self._agents), self.num_agents))
+
+
+def require_game(game: object) -> BaseGame:
+    if not isinstance(game, BaseGame):
+        hint = "; read a file with load(), or a document with Game.from_dict()"
+        raise InputError(f"{quote(game)} is not a game{hint}")
+    return game

@@ -1,0 +1,66 @@
+"""Who takes which action: the sparse rows behind allocations and fractional choices."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from congtax._base.frozen import Floats, Frozen, Indices
+from congtax._base.names import Names
+from congtax._model.base import BaseGame
+from congtax._text.documents import bulk_allocation
+
+Columns = tuple[Indices, Indices, Floats, Indices, Indices]
+
+
+class Picks(Frozen):
+    """Row i puts `amounts[i]` of group `groups[i]` on `resources[starts[i]:starts[i + 1]]`.
+
+    Rows are sorted by group. `actions` gives the position among the group's listed actions, and
+    means nothing on a network, where `listed` is false.
+    """
+
+    agent_names: Names
+    resource_names: Names
+    listed: bool
+    groups: Indices
+    actions: Indices
+    amounts: Floats
+    starts: Indices
+    resources: Indices
+
+    def __init__(self, agents: Names, resources: Names, listed: bool, columns: Columns) -> None:
+        self._set(agent_names=agents, resource_names=resources, listed=listed)
+        keys = ("groups", "actions", "amounts", "starts", "resources")
+        self._set(**dict(zip(keys, columns, strict=True)))
+
+    @classmethod
+    def of(cls, game: BaseGame, columns: Columns) -> "Picks":
+        return cls(game._agents, game._resources.names, game._compiled.listed, columns)
+
+    def columns(self) -> Columns:
+        return self.groups, self.actions, self.amounts, self.starts, self.resources
+
+    def totals(self) -> Floats:
+        """How many of each group are placed."""
+        return np.bincount(self.groups, self.amounts, len(self.agent_names)).astype(np.float64)
+
+    def used(self) -> list[list[str]]:
+        """The resource names of each row."""
+        names = list(map(self.resource_names.texts.__getitem__, self.resources.tolist()))
+        return [names[first:last] for first, last in pairwise(self.starts.tolist())]
+
+    def rows(self, whole: bool = True) -> list[dict[str, Any]]:
+        """The rows as a document has them."""
+        with bulk_allocation():
+            counts: Sequence[float] = (
+                self.amounts.astype(np.int64) if whole else self.amounts
+            ).tolist()
+            agents = map(self.agent_names.texts.__getitem__, self.groups.tolist())
+            rows = zip(agents, self.actions.tolist(), self.used(), counts, strict=True)
+            if self.listed:
+                return [
+                    {"agent": a, "action": k, "resources": r, "count": n} for a, k, r, n in rows
+                ]
+            return [{"agent": a, "resources": r, "count": n} for a, _, r, n in rows]

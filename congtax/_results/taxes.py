@@ -1,0 +1,97 @@
+"""The paper's taxes for one set of resources."""
+
+from typing import Any, Self, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from congtax._base.frozen import Floats, Frozen
+from congtax._errors import InputError, counted, located, quote
+from congtax._model.base import BaseGame
+from congtax._model.costs import shaped, whole_loads
+from congtax._model.resources import Resources
+from congtax._results.allocation import Status
+from congtax._results.picks import Picks
+
+
+class Taxes(Frozen):
+    """Congestion-dependent taxes. `taxes(resource, load)` is what each user then pays.
+
+    Attributes:
+        parameters: The parameter v of each resource's tax, in the game's order of resources.
+        ceiling: No equilibrium under these taxes costs more, be it pure, mixed, correlated or
+            coarse correlated. It holds under every status.
+        gap: The relaxation's duality gap over its value. ceiling·(1 − gap) ≤ ρ·optimum.
+        status: "converged" if the gap met the tolerance.
+    """
+
+    parameters: Floats
+    ceiling: float
+    gap: float
+    status: Status
+    _resources: Resources
+    _choices: Picks | None  # the fractional choices whose loads are the parameters
+    _history: Floats  # the gap after each pass
+    _evaluations: float
+
+    @classmethod
+    def _wrap(cls, game: BaseGame, raw: dict[str, Any]) -> Self:
+        return cls._of(
+            parameters=raw["loads"],
+            ceiling=raw["ceiling"],
+            gap=raw["gap"],
+            status=raw["status"],
+            _resources=game._resources,
+            _choices=Picks.of(game, raw["picks"]),
+            _history=raw["history"],
+            _evaluations=raw["evaluations"],
+        )
+
+    @overload
+    def __call__(self, resource: str | int, load: float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, resource: str | int, load: ArrayLike) -> Floats: ...
+    def __call__(self, resource: str | int, load: ArrayLike) -> float | Floats:
+        loads = whole_loads("load", load)
+        positions = np.full(loads.size, self._resources.names.find(resource))
+        return shaped(self._at(positions, loads.ravel()), loads.shape)
+
+    def _at(self, positions: ArrayLike, loads: ArrayLike) -> Floats:
+        """The tax of each listed resource at the load beside it."""
+        v, core = self.parameters[np.asarray(positions, np.intp)], self._resources.core
+        with np.errstate(invalid="ignore"):
+            taxes = core.taxed(positions, loads, v) - core.taxed(positions, loads, 0 * v)
+        return np.maximum(taxes, 0)
+
+    def _parameters_for(self, game: BaseGame) -> Floats:
+        """The parameters in another game's order. Its resources must be among ours."""
+        ours, theirs = self._resources, game._resources
+        if ours == theirs:
+            return self.parameters
+        with located("the taxes were designed for another game"):
+            positions = [ours.names.find(name) for name in theirs.names.texts]
+            entries = ours.entries()
+            for position, entry in zip(positions, theirs.entries(), strict=True):
+                if entry != entries[position]:
+                    name = quote(ours.names[position])
+                    raise InputError(f"the cost of {name} differs; design them again")
+        return self.parameters[positions]
+
+    def _summary(self) -> dict[str, Any]:
+        names = self._resources.names.texts
+        parameters = dict(zip(names, self.parameters.tolist(), strict=True))
+        return {"gap": self.gap, "parameters": parameters}
+
+    def __repr__(self) -> str:
+        return (
+            f"Taxes(status={self.status!r}, ceiling={self.ceiling:.10g}, gap={self.gap:.2g}, "
+            f"{counted(len(self.parameters), 'resource')})"
+        )
+
+
+def require_taxes(taxes: object) -> Taxes:
+    if not isinstance(taxes, Taxes):
+        raise InputError(
+            f"taxes is {quote(taxes)}; give design_taxes(game), solution.taxes or None"
+        )
+    return taxes

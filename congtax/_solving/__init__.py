@@ -1,0 +1,1 @@
+"""The public entry points to the kernels."""

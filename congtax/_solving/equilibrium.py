@@ -1,0 +1,70 @@
+"""Where selfish agents settle."""
+
+import numpy as np
+
+from congtax import _core
+from congtax._base import checks
+from congtax._errors import InputError, located
+from congtax._model.base import BaseGame, require_game
+from congtax._results.allocation import Equilibrium
+from congtax._results.assignments import Assignments, picks_for
+from congtax._results.picks import Columns
+from congtax._results.taxes import Taxes, require_taxes
+from congtax._solving.run import Run
+
+
+def charge_for(game: BaseGame, taxes: Taxes | None) -> _core.Charge:
+    costs = require_game(game)._resources.core
+    if taxes is None:
+        return _core.Charge.untaxed(costs)
+    return _core.Charge.taxed(costs, require_taxes(taxes)._parameters_for(game))
+
+
+def settle(
+    game: BaseGame, charge: _core.Charge, start: Columns | None, seed: int, run: Run
+) -> Equilibrium:
+    raw, revenue, status = _core.settle(game._compiled, charge, start, seed, run.core())
+    return Equilibrium._wrap(game, raw, revenue=revenue, status=status)
+
+
+def equilibrium(
+    game: BaseGame,
+    taxes: Taxes | None = None,
+    *,
+    start: Assignments | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+) -> Equilibrium:
+    """Find a pure Nash equilibrium by best response, with or without taxes.
+
+    Args:
+        start: Where the agents begin: a result, a list of assignments, or an action index for
+            each agent, as a dict by name or an array. Agents left out take their cheapest action.
+            By default, taxes designed for this game start from their own rounded choices.
+        seed: Orders the agents' turns.
+
+    >>> import congtax as ct
+    >>> roads = {"fast": ct.Polynomial([0, 1]), "slow": ct.Polynomial([4.5])}
+    >>> game = ct.Game(roads, {"cars": ct.Agent([["fast"], ["slow"]], count=4)})
+    >>> ct.equilibrium(game).cost, ct.equilibrium(game, ct.design_taxes(game)).cost
+    (16.0, 13.0)
+    """
+    run, seed = Run(time_limit), checks.seed(seed)
+    charge = charge_for(game, taxes)
+    if start is None:
+        return settle(game, charge, None if taxes is None else _rounded(game, taxes), seed, run)
+    with located("start"):
+        return settle(game, charge, picks_for(game, start).columns(), seed, run)
+
+
+def _rounded(game: BaseGame, taxes: Taxes) -> Columns | None:
+    """The taxes' fractional choices made whole, if they are choices in this game."""
+    choices = taxes._choices
+    if choices is None or choices.agent_names != game._agents:
+        return None
+    if not np.array_equal(np.rint(choices.totals()), game._compiled.counts):
+        return None
+    try:
+        return _core.round_choices(game._compiled, choices.columns(), Run().core())[0]
+    except InputError:  # the same agents, with other actions
+        return None

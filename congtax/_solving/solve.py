@@ -1,0 +1,70 @@
+"""Designing taxes, and the whole solve."""
+
+from congtax import _core
+from congtax._base import checks
+from congtax._model.base import BaseGame, require_game
+from congtax._results.solution import Solution
+from congtax._results.taxes import Taxes
+from congtax._solving.run import Callback, Run
+
+BACKENDS = ("native",)
+
+
+def design_taxes(
+    game: BaseGame,
+    *,
+    tol: float = 1e-6,
+    backend: str = "native",
+    time_limit: float | None = None,
+    threads: int = 1,
+) -> Taxes:
+    """Design the paper's taxes: minimise Σ_r p_r(v_r) over fractional choices (Theorem 3).
+
+    It stops when the duality gap is at most `tol` of the value. Taxes that a time limit cut short
+    are still valid, and so is their ceiling.
+
+    >>> import congtax as ct
+    >>> roads = {"fast": ct.Polynomial([0, 1]), "slow": ct.Polynomial([4])}
+    >>> game = ct.Game(roads, {"cars": ct.Agent([["fast"], ["slow"]], count=4)})
+    >>> round(ct.design_taxes(game)("fast", 2), 4)
+    1.5
+    """
+    run = Run(time_limit, threads)
+    checks.one_of("backend", backend, BACKENDS)
+    compiled = require_game(game)._compiled
+    return Taxes._wrap(game, _core.relax(compiled, None, checks.positive("tol", tol), run.core()))
+
+
+def solve(
+    game: BaseGame,
+    *,
+    tol: float = 1e-6,
+    backend: str = "native",
+    effort: float = 1,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    callback: Callback | None = None,
+) -> Solution:
+    """Design taxes, find the taxed equilibrium and a near-optimal allocation, and bound both.
+
+    The answer is exact when no action has more than one resource. It depends on the game, the
+    options and `seed`, but not on `threads`.
+
+    Args:
+        tol: The duality gap to which the taxes are designed.
+        effort: Scales the work of the polish; 0 skips it.
+        time_limit: Seconds after which the best answer so far comes back, with true bounds.
+        callback: Called on this thread with a `Progress` after every pass; True stops the run.
+
+    >>> import congtax as ct
+    >>> roads = {"fast": ct.Polynomial([0, 1]), "slow": ct.Polynomial([4])}
+    >>> solution = ct.solve(ct.Game(roads, {"cars": ct.Agent([["fast"], ["slow"]], count=4)}))
+    >>> solution.status, solution.cost
+    ('optimal', 12.0)
+    """
+    run = Run(time_limit, threads, callback)
+    checks.one_of("backend", backend, BACKENDS)
+    options = checks.positive("tol", tol), checks.number("effort", effort, 0), checks.seed(seed)
+    raw = _core.solve(require_game(game)._compiled, None, *options, run.core())
+    return Solution._from_core(game, raw)

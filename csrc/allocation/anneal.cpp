@@ -1,0 +1,250 @@
+#include "allocation/anneal.hpp"
+#include "base/random.hpp"
+
+namespace congtax {
+namespace {
+
+constexpr Index kStages = 32;
+
+// The agents that still have a choice, with the actions left to them.
+struct Shortlist {
+  struct Action {
+    double amount, fixed;
+    Index first, last;              // into `resources`
+    Index first_sibling, siblings;  // the group's actions, this one included
+  };
+
+  Shortlist(const Game& game, const Choices& choices, const std::vector<double>& prices,
+            double max_regret) {
+    const Menu& menu = *choices.menu;
+    std::vector<double> quotes;
+    for (Index g = 0; g < menu.groups(); ++g) {
+      const Index first = menu.group_start[g], last = menu.group_start[g + 1];
+      if (last - first < 2) continue;
+      quotes.clear();
+      for (Index a = first; a < last; ++a) {
+        quotes.push_back(menu.quote(a, [&](Index r) { return prices[r]; }));
+      }
+      const double limit = *std::min_element(quotes.begin(), quotes.end()) + max_regret;
+      const Index start = count_of(origin);
+      for (Index a = first; a < last; ++a) {
+        if (quotes[a - first] <= limit || choices.amounts[a] > 0) origin.push_back(a);
+      }
+      const Index siblings = count_of(origin) - start;
+      if (siblings < 2) origin.resize(start);
+      for (Index i = start; i < origin.size(); ++i) {
+        const Index a = origin[i], from = count_of(resources);
+        for (const Index r : menu.action(a)) resources.push_back(r);
+        actions.push_back(
+            {choices.amounts[a], menu.fixed(a), from, count_of(resources), start, siblings});
+        overlapping.push_back(menu.overlapping[g]);
+      }
+    }
+    user_start.assign(game.resources() + 1, 0);
+    for (const Index r : resources) ++user_start[r];
+    std::partial_sum(user_start.begin(), user_start.end(), user_start.begin());
+    users.resize(resources.size());
+    for (Index a = 0; a < actions.size(); ++a) {
+      for (const Index r : of(a)) users[--user_start[r]] = a;
+    }
+  }
+
+  Span<Index> of(Index a) const {
+    return {resources.data() + actions[a].first, resources.data() + actions[a].last};
+  }
+
+  std::vector<Action> actions;
+  std::vector<std::uint8_t> overlapping;
+  std::vector<Index> origin;  // each action's place in the menu
+  std::vector<Index> resources, user_start, users;
+};
+
+template <class Family>
+class Annealer {
+ public:
+  Annealer(const std::vector<Family>& curves, Shortlist& list, const Allocation& start,
+           const std::vector<double>& prices, std::uint64_t seed)
+      : curves_(curves),
+        list_(list),
+        random_(seed, 2),
+        nodes_(prices.size()),
+        difference_(count_of(prices)) {
+    for (Index r = 0; r < prices.size(); ++r) {
+      nodes_[r].price = prices[r];
+      set_load(r, start.loads[r]);
+    }
+  }
+
+  // Offers agents a move in turn until `work` is used up. Returns the change in cost.
+  double run(double temperature, double work, Pacer& pacer) {
+    double change = 0;
+    for (const double until = work_ + work; work_ < until;) {
+      next_ = next_ + 1 < list_.actions.size() ? next_ + 1 : 0;
+      const Shortlist::Action& action = list_.actions[next_];
+      if (action.amount == 0) continue;
+      Index to = action.first_sibling + random_.below(action.siblings - 1);
+      to += to >= next_;
+      change += attempt({next_, to}, temperature * random_.exponential());
+      if (pacer.stopped_after(8)) break;
+    }
+    return change;
+  }
+
+ private:
+  struct Node {
+    double last, next;  // Δc of the last agent on the resource, and of one more
+    double price, load;
+  };
+  struct Move {
+    Index from, to;
+  };
+  struct Fault {
+    double size = 0;
+    Index resource = kNoIndex;
+  };
+
+  void set_load(Index r, double load) {
+    Node& node = nodes_[r];
+    node.load = load;
+    node.last = load > 0 ? curves_[r].marginal(load) : 0;
+    node.next = curves_[r].marginal(load + 1);
+  }
+  std::pair<Span<Index>, Span<Index>> sides(Move move) {
+    Span<Index> left = list_.of(move.from), joined = list_.of(move.to);
+    if (list_.overlapping[move.from]) difference_.reduce(left, joined);
+    return {left, joined};
+  }
+  double change_of(Move move) {
+    const auto [left, joined] = sides(move);
+    double change = list_.actions[move.to].fixed - list_.actions[move.from].fixed;
+    for (const Index r : left) change -= nodes_[r].last;
+    for (const Index r : joined) change += nodes_[r].next;
+    work_ += 1;
+    return change;
+  }
+  void apply(Move move) {
+    const auto [left, joined] = sides(move);
+    list_.actions[move.from].amount -= 1;
+    list_.actions[move.to].amount += 1;
+    for (const Index r : left) set_load(r, nodes_[r].load - 1);
+    for (const Index r : joined) set_load(r, nodes_[r].load + 1);
+    work_ += 1;
+  }
+
+  // The most that mending the two worst misfits of a move not yet made could win back.
+  double recoverable(Move move) {
+    const auto [left, joined] = sides(move);
+    double over = 0, under = 0;
+    for (const Index r : left) under = std::max(under, nodes_[r].price - nodes_[r].last);
+    for (const Index r : joined) over = std::max(over, nodes_[r].next - nodes_[r].price);
+    return over + under;
+  }
+
+  // Starts a chain, and keeps it if it comes to cost no more than `allowance`.
+  double attempt(Move move, double allowance) {
+    double change = change_of(move);
+    if (change <= allowance) {
+      apply(move);
+      return change;
+    }
+    if (6 == 0 || change - 1 * recoverable(move) > allowance) return 0;
+    chain_.clear();
+    while (true) {
+      apply(move);
+      chain_.push_back(move);
+      if (change <= allowance) return change;
+      Fault over, under;
+      for (const Move& made : chain_) {
+        for (const Index r : list_.of(made.to)) {
+          const double size = nodes_[r].last - nodes_[r].price;
+          if (size > over.size) over = {size, r};
+        }
+        for (const Index r : list_.of(made.from)) {
+          const double size = nodes_[r].price - nodes_[r].next;
+          if (size > under.size) under = {size, r};
+        }
+      }
+      if (chain_.size() > 6 || change - 1 * (over.size + under.size) > allowance) break;
+      const bool shed = over.size > under.size;
+      const double step = best_mend(shed ? over.resource : under.resource, shed, move);
+      if (step == kInfinity) break;
+      change += step;
+    }
+    for (std::size_t i = chain_.size(); i-- > 0;) apply({chain_[i].to, chain_[i].from});
+    return 0;
+  }
+
+  // The best of a few moves off (or onto) `resource` by groups not yet in the chain.
+  double best_mend(Index resource, bool shed, Move& best) {
+    const Index first = list_.user_start[resource], users = list_.user_start[resource + 1] - first;
+    double least = kInfinity;
+    const double until = work_ + 12;
+    for (Index i = 0, at = random_.below(users); i < std::min<Index>(users, 48) && work_ < until;
+         ++i) {
+      at = at + 1 < users ? at + 1 : 0;
+      const Index a = list_.users[first + at];
+      const Shortlist::Action& action = list_.actions[a];
+      if (shed && action.amount == 0) continue;
+      if (std::any_of(chain_.begin(), chain_.end(), [&](const Move& made) {
+            return made.from - action.first_sibling < action.siblings;
+          })) {
+        continue;
+      }
+      const Index tried = std::min<Index>(action.siblings, 16);
+      const Index from = action.first_sibling +
+                         (tried < action.siblings ? random_.below(action.siblings - tried + 1) : 0);
+      for (Index b = from; b < from + tried; ++b) {
+        if (b == a || (!shed && list_.actions[b].amount == 0)) continue;
+        const Move move = shed ? Move{a, b} : Move{b, a};
+        const double change = change_of(move);
+        if (change < least) least = change, best = move;
+      }
+    }
+    return least;
+  }
+
+  const std::vector<Family>& curves_;
+  Shortlist& list_;
+  Random random_;
+  std::vector<Node> nodes_;
+  Difference difference_;
+  std::vector<Move> chain_;
+  Index next_ = 0;
+  double work_ = 0;
+};
+
+}  // namespace
+
+Choices anneal(const Game& game, const Allocation& start, const Bound& bound, double effort,
+               std::uint64_t seed, Control& control) {
+  Choices best = start.choices;
+  // The regret per group that has any sets the scale of the moves still to be found.
+  const double regret = start.cost - bound.value;
+  const Shortlist tied(game, best, bound.prices, regret / game.groups());
+  double torn = 1;
+  for (Index a = 0; a < tied.actions.size(); ++a) torn += tied.actions[a].first_sibling == a;
+  const double scale = regret / torn;
+  const double hot = 0.5 * scale, cold = 0.05 * scale;
+  Shortlist list(game, best, bound.prices, 2 * scale);
+  if (list.actions.empty()) return best;
+  const double work = effort * 100 * count_of(list.actions);
+  game.costs().visit([&](const auto& curves) {
+    Annealer annealer(curves, list, start, bound.prices, seed);
+    Pacer pacer(control);
+    double cost = start.cost, least = cost;
+    for (Index stage = 0; stage < kStages && least > bound.value; ++stage) {
+      control.report({"polish", stage, least, 1 - bound.value / least});
+      if (control.stopped()) break;
+      const double temperature = hot + (cold - hot) * stage / (kStages - 2.0);
+      cost += annealer.run(stage + 1 < kStages ? temperature : 0, work / kStages, pacer);
+      if (cost >= least) continue;
+      least = cost;
+      for (Index a = 0; a < list.actions.size(); ++a) {
+        best.amounts[list.origin[a]] = list.actions[a].amount;
+      }
+    }
+  });
+  return best;
+}
+
+}  // namespace congtax

@@ -1,0 +1,18 @@
+// Simulated annealing on the social cost, guided by the lower bound's prices.
+//
+// At prices λ an allocation costs the bound plus a sum of non-negative regrets: each agent's over
+// its cheapest action, and each resource's over its favourite load. So actions with a large regret
+// are dropped, which freezes most agents. And when a move leaves a resource with a load that its
+// price does not fit, another agent is moved to mend it, and so on along a chain.
+#pragma once
+
+#include "relaxation/bound.hpp"
+
+namespace congtax {
+
+// `work` counts evaluated moves, `heat` scales the first temperature. Never returns an allocation
+// that costs more than `start`.
+Choices anneal(const Game& game, const Allocation& start, const Bound& bound, double effort,
+               std::uint64_t seed, Control& control);
+
+}  // namespace congtax

@@ -1,0 +1,212 @@
+#include "allocation/best_response.hpp"
+
+#include "base/random.hpp"
+#include "base/search.hpp"
+#include "model/pairing.hpp"
+
+namespace congtax {
+namespace {
+
+class Dynamics {
+ public:
+  Dynamics(const Game& game, const Charge& charge, Choices start, Context context)
+      : game_(game),
+        charge_(charge),
+        context_(context),
+        choices_(std::move(start)),
+        loads_(choices_.loads(game.resources())),
+        stay_(game.resources()),
+        join_(game.resources()),
+        difference_(game.resources()) {
+    for (Index r = 0; r < loads_.size(); ++r) set_load(r, loads_[r]);
+  }
+
+  Settled run(std::uint64_t seed, const char* phase) {
+    const std::unique_ptr<ActionSource> source = game_.make_source();
+    if (source && choices_.menu->has_gaps()) source->add_cheapest(join_, choices_, context_);
+    // Large games are shuffled in runs, which keeps their passes over memory nearly sequential.
+    const Index run = 1 + game_.groups() / 256;
+    for (const Index i : Random(seed).permutation((game_.groups() + run - 1) / run)) {
+      for (Index g = i * run; g < std::min(game_.groups(), (i + 1) * run); ++g) order_.push_back(g);
+    }
+    place_missing();
+    Control& control = context_.control;
+    for (Index pass = 0;; ++pass) {
+      control.report({phase, pass, NAN, NAN});
+      if (control.stopped()) break;
+      // A full pass, then only the groups that it found restless, until they too have settled.
+      restless_.clear();
+      const bool moved = sweep(order_, true);
+      for (int round = 0; moved && round < 16 && sweep(restless_, false);) ++round;
+      if (control.stopped()) break;
+      // New actions are due well before the old ones have settled, unless the end is near.
+      const bool grown = source && source->add_replies(stay_, join_, choices_, context_);
+      if (!moved && !grown) return {std::move(choices_), Status::converged, evaluations_};
+    }
+    return {std::move(choices_), control.status(), evaluations_};
+  }
+
+ private:
+  void set_load(Index r, double load) {
+    loads_[r] = load;
+    join_[r] = charge_(r, load + 1);
+    stay_[r] = load > 0 ? std::min(charge_(r, load), join_[r]) : join_[r];
+  }
+  double stay_cost(Index a) const {
+    return choices_.menu->quote(a, [&](Index r) { return stay_[r]; });
+  }
+  double join_cost(Index a) const {
+    return choices_.menu->quote(a, [&](Index r) { return join_[r]; });
+  }
+  // The cheapest action to join other than `except`, and its price.
+  std::pair<Index, double> cheapest(Index g, Index except) {
+    const Index first = choices_.menu->group_start[g], last = choices_.menu->group_start[g + 1];
+    Index best = first;
+    double least = kInfinity;
+    for (Index a = first; a < last; ++a) {
+      const double cost = join_cost(a) + (a == except ? kInfinity : 0);
+      best = cost < least ? a : best;
+      least = std::min(least, cost);
+    }
+    evaluations_ += last - first;
+    return {best, least};
+  }
+
+  void place_missing() {
+    const Menu& menu = *choices_.menu;
+    Pacer pacer(context_.control);
+    for (const Index g : order_) {
+      double missing = game_.counts()[g];
+      for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a) {
+        missing -= choices_.amounts[a];
+      }
+      if (missing <= 0) continue;
+      const Index best = cheapest(g, kNoIndex).first;
+      choices_.amounts[best] += missing;
+      for (const Index r : menu.action(best)) set_load(r, loads_[r] + missing);
+      pacer.attend_after(menu.entries(g).size());
+    }
+  }
+
+  bool sweep(const std::vector<Index>& groups, bool note_restless) {
+    Pacer pacer(context_.control);
+    const Menu& menu = *choices_.menu;
+    const double before = moves_;
+    for (const Index g : groups) {
+      const Index actions = menu.group_start[g + 1] - menu.group_start[g];
+      if (actions < 2) continue;
+      if (respond(g, pacer) && note_restless) restless_.push_back(g);
+      if (pacer.stopped_after(actions)) break;
+    }
+    return moves_ > before;
+  }
+
+  // Lets the group's members move. Returns whether any did, or is close to it.
+  bool respond(Index g, Pacer& pacer) {
+    const Menu& menu = *choices_.menu;
+    const Index first = menu.group_start[g], last = menu.group_start[g + 1];
+    const bool overlapping = menu.overlapping[g];
+    double floor = 0;  // no other action costs less
+    if (last - first >= kManyActions && game_.counts()[g] >= kManyActions) {
+      if (spread(g)) return true;
+      if (!overlapping) floor = cheapest(g, kNoIndex).second;
+    }
+    bool restless = false;
+    for (Index a = first; a < last; ++a) {
+      if (choices_.amounts[a] == 0) continue;
+      const double own = stay_cost(a);
+      if (own <= floor) continue;
+      // A mover pays no more than now on the resources that it keeps.
+      const Span<Index> kept = overlapping ? menu.action(a) : Span<Index>{};
+      for (const Index r : kept) std::swap(stay_[r], join_[r]);
+      const auto [best, least] = cheapest(g, a);
+      for (const Index r : kept) std::swap(stay_[r], join_[r]);
+      if (least < own * (1 - kIndifference)) move(a, best, overlapping, own);
+      restless |= least < own * 1.000001 || choices_.amounts[a] < game_.counts()[g];
+      if (pacer.stopped_after(last - first)) break;
+    }
+    return restless;
+  }
+
+  bool spread(Index g) {
+    const Menu& menu = *choices_.menu;
+    ranking_.clear();
+    for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a) {
+      ranking_.emplace_back(join_cost(a), a);
+    }
+    const double before = moves_;
+    pair_off(
+        ranking_, [&](Index a) { return choices_.amounts[a] > 0; },
+        [&](Index from, Index to) {
+          move(from, to, menu.overlapping[g], stay_cost(from));
+          return choices_.amounts[from] == 0;
+        });
+    return moves_ > before;
+  }
+
+  // Moves as many agents as gain by it: an exact line search on the potential.
+  void move(Index from, Index to, bool overlapping, double own) {
+    const Menu& menu = *choices_.menu;
+    Span<Index> left = menu.action(from), joined = menu.action(to);
+    if (overlapping) difference_.reduce(left, joined);
+    const double fixed = menu.fixed(from) - menu.fixed(to);
+    double first_gain = fixed;
+    for (const Index r : left) first_gain += stay_[r];
+    for (const Index r : joined) first_gain -= join_[r];
+    if (first_gain <= 0.5 * kIndifference * own) return;
+    const auto gain = [&](double nth) {
+      double sum = fixed;
+      for (const Index r : left) sum += charge_(r, loads_[r] - nth + 1);
+      for (const Index r : joined) sum -= charge_(r, loads_[r] + nth);
+      return sum;
+    };
+    double movers = 1;
+    if (const double all = choices_.amounts[from]; all > 1) {
+      if (const double second_gain = gain(2); second_gain > 0) {
+        const double guess = std::ceil(first_gain / std::max(first_gain - second_gain, 1e-300));
+        movers = last_true(2, all, guess, [&](double nth) { return gain(nth) > 0; });
+      }
+    }
+    choices_.amounts[from] -= movers;
+    choices_.amounts[to] += movers;
+    for (const Index r : left) set_load(r, loads_[r] - movers);
+    for (const Index r : joined) set_load(r, loads_[r] + movers);
+    ++moves_;
+  }
+
+  const Game& game_;
+  const Charge& charge_;
+  Context context_;
+  Choices choices_;
+  std::vector<double> loads_, stay_, join_;
+  std::vector<Index> order_, restless_;
+  Difference difference_;
+  Ranking ranking_;
+  double moves_ = 0, evaluations_ = 0;
+};
+
+}  // namespace
+
+Settled settle(const Game& game, const Charge& charge, Choices start, std::uint64_t seed,
+               const char* phase, Context context) {
+  return Dynamics(game, charge, std::move(start), context).run(seed, phase);
+}
+
+Choices random_choices(const Game& game, std::uint64_t seed, Context context) {
+  Random random(seed, 1);
+  Choices choices = game.nothing_chosen();
+  if (const std::unique_ptr<ActionSource> source = game.make_source()) {
+    std::vector<double> prices(game.resources());
+    for (Index r = 0; r < prices.size(); ++r) {
+      prices[r] = game.costs()[r].total(1) * (0.5 + random.uniform());
+    }
+    source->add_cheapest(prices, choices, context);
+  }
+  const std::vector<Index>& start = choices.menu->group_start;
+  for (Index g = 0; g < game.groups(); ++g) {
+    choices.amounts[start[g] + random.below(start[g + 1] - start[g])] = game.counts()[g];
+  }
+  return choices;
+}
+
+}  // namespace congtax

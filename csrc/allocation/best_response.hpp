@@ -1,0 +1,25 @@
+// Best-response dynamics. Every move lowers Rosenthal's potential Σ_r Σ_{k≤x_r} charge_r(k), so
+// they end in a pure Nash equilibrium: fast in practice, with no polynomial bound. Members of a
+// group move together, as many as gain by it.
+#pragma once
+
+#include "allocation/charge.hpp"
+#include "model/game.hpp"
+
+namespace congtax {
+
+struct Settled {
+  Choices choices;         // feasible under every status
+  Status status;           // `converged` if it is an equilibrium
+  double evaluations = 0;  // of an action's price
+};
+
+// Agents that `start` leaves unplaced first take their cheapest action. The seed orders them, and
+// the turns after that. `phase` names the run in progress reports.
+Settled settle(const Game& game, const Charge& charge, Choices start, std::uint64_t seed,
+               const char* phase, Context context);
+
+// Each group on one action drawn at random; on a network, its shortest path at random prices.
+Choices random_choices(const Game& game, std::uint64_t seed, Context context);
+
+}  // namespace congtax

@@ -1,0 +1,47 @@
+// What a resource charges each of its users, taxes included.
+#pragma once
+
+#include <functional>
+
+#include "costs/costs.hpp"
+
+namespace congtax {
+
+// Called with a resource and a whole load of 1 or more, and never falls as the load grows. Loops
+// read cached charges and call this only when a load changes. It borrows what it was made from.
+using Charge = std::function<double(Index, double)>;
+
+// ℓ(x)
+inline Charge untaxed_charge(const Costs& costs) {
+  return costs.visit([](const auto& curves) -> Charge {
+    return [&curves](Index r, double x) { return curves[r].taxed(x, 0); };
+  });
+}
+
+// f(x, v): the paper's taxes.
+inline Charge taxed_charge(const Costs& costs, const std::vector<double>& parameters) {
+  return costs.visit([&](const auto& curves) -> Charge {
+    return [&curves, &parameters](Index r, double x) { return curves[r].taxed(x, parameters[r]); };
+  });
+}
+
+// Δc(x): best response then descends the social cost itself.
+inline Charge marginal_charge(const Costs& costs) {
+  return costs.visit([](const auto& curves) -> Charge {
+    return [&curves](Index r, double x) { return curves[r].marginal(x); };
+  });
+}
+
+// The taxes paid at these loads.
+inline double revenue(const Costs& costs, const Charge& charge, const std::vector<double>& loads) {
+  Sum sum;
+  costs.visit([&](const auto& curves) {
+    for (Index r = 0; r < loads.size(); ++r) {
+      if (loads[r] == 0) continue;
+      sum += loads[r] * std::max(charge(r, loads[r]) - curves[r].taxed(loads[r], 0), 0.0);
+    }
+  });
+  return sum.value();
+}
+
+}  // namespace congtax

@@ -1,0 +1,277 @@
+#include "allocation/exact.hpp"
+#include "base/search.hpp"
+
+namespace congtax {
+namespace {
+
+constexpr double kTie = 1e-13;  // prices this close, relatively, are equal
+
+// Nodes are the resources, one free resource that stands for the empty action, and the groups.
+// Each action is an edge between its group and its resource. A group's price is what it pays.
+template <class Family>
+class Flow {
+ public:
+  Flow(const Game& game, const std::vector<Family>& curves, Control& control)
+      : game_(game),
+        menu_(*game.menu()),
+        curves_(curves),
+        pacer_(control),
+        free_(game.resources()),
+        first_group_(free_ + 1),
+        choices_(game.nothing_chosen()),
+        nodes_(first_group_ + game.groups() + 1),
+        loads_(first_group_),
+        edges_(2 * static_cast<std::size_t>(menu_.actions())) {
+    for (Index a = 0; a < menu_.actions(); ++a) ++nodes_[resource_of(a)].first_edge;
+    for (Index r = 1; r < first_group_; ++r) nodes_[r].first_edge += nodes_[r - 1].first_edge;
+    for (Index g = 0; g <= game.groups(); ++g) {
+      nodes_[first_group_ + g].first_edge = menu_.actions() + menu_.group_start[g];
+    }
+    for (Index g = 0; g < game.groups(); ++g) {
+      for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
+        edges_[--nodes_[resource_of(a)].first_edge] = {first_group_ + g, a};
+        edges_[menu_.actions() + a] = {resource_of(a), a};
+      }
+    }
+  }
+
+  // Prices are snapped to a coarse grid, which turns near ties into the exact ties of an optimum.
+  void start(const std::vector<double>& prices, const Choices& guide) {
+    for (Index r = 0; r < free_; ++r) {
+      const double grid = std::exp2(std::floor(std::log2(prices[r] + 1e-300)) - 6);
+      const double step = game_.integral() ? std::max(grid, 1.0) : grid;
+      nodes_[r].price = std::round(prices[r] / step) * step;
+    }
+    for (Index g = 0; g < game_.groups(); ++g) {
+      const Index first = menu_.group_start[g], last = menu_.group_start[g + 1];
+      Index best = first;
+      for (Index a = first + 1; a < last; ++a) best = quote(a) < quote(best) ? a : best;
+      const double least = nodes_[first_group_ + g].price = quote(best);
+      double left = game_.counts()[g];
+      for (Index a = first; a < last; ++a) {
+        if (guide.amounts[a] > 0 && quote(a) == least) left -= place(a, guide.amounts[a]);
+      }
+      place(best, left);
+    }
+  }
+
+  void run(Control& control) {
+    for (Index pass = 0;; ++pass) {
+      // Long price steps can in principle go round in circles; short ones provably cannot.
+      long_steps_ = pass < 200;
+      control.report({"exact", pass, NAN, NAN});
+      if (control.stopped()) return;
+      bool balanced = true;
+      for (Index r = 0; r < free_; ++r) {
+        for (Index tries = 0; tries < 64 || !long_steps_; ++tries) {
+          if (!fits<true>(r, loads_[r])) {
+            rebalance<true>(r);
+          } else if (!fits<false>(r, loads_[r])) {
+            rebalance<false>(r);
+          } else {
+            break;
+          }
+          balanced = false;
+          if (pacer_.stopped_after(reached_.size())) return;
+        }
+      }
+      if (balanced) return;
+    }
+  }
+
+  ExactFlow finish() {
+    std::vector<double> prices(free_);
+    for (Index r = 0; r < free_; ++r) prices[r] = std::max(nodes_[r].price, 0.0);
+    Sum cheapest;
+    for (Index g = 0; g < game_.groups(); ++g) {
+      double least = kInfinity;
+      for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
+        least = std::min(least, menu_.quote(a, [&](Index r) { return prices[r]; }));
+      }
+      cheapest += game_.counts()[g] * least;
+    }
+    const double value = bound_at(game_, prices, cheapest.value(), loads_);
+    return {std::move(choices_), {value, std::move(prices)}};
+  }
+
+ private:
+  struct Node {
+    double price = 0, distance = kInfinity;
+    Index first_edge = 0, parent = 0, action = 0;
+    bool scanned = false;
+  };
+  struct Edge {
+    Index node, action;
+  };
+  // A node to scan, or with `units` > 0 the point at which its price lets it take that many more.
+  struct Event {
+    double distance, units, load;
+    Index node;
+    bool operator<(const Event& other) const {
+      if (distance != other.distance) return distance > other.distance;
+      return node != other.node ? node > other.node : units < other.units;
+    }
+  };
+
+  Index resource_of(Index a) const { return menu_.action(a).empty() ? free_ : menu_.action(a)[0]; }
+  double quote(Index a) const { return menu_.fixed(a) + nodes_[resource_of(a)].price; }
+  double place(Index a, double agents) {
+    choices_.amounts[a] += agents;
+    loads_[resource_of(a)] += agents;
+    return agents;
+  }
+
+  // `Up` is the search that raises prices to shed load; its mirror image lowers them to draw it.
+  // Whether the price is high (low) enough for this load.
+  template <bool Up>
+  bool fits(Index r, double load) const {
+    if (load < 0) return false;
+    const double price = nodes_[r].price;
+    if (Up) return load == 0 || curves_[r].marginal(load) * (1 - kTie) <= price;
+    return load >= game_.max_loads()[r] || curves_[r].marginal(load + 1) * (1 + kTie) >= price;
+  }
+  // How many agents r can take (give) at its price; negative if it has too many (few).
+  template <bool Up>
+  double room(Index r) const {
+    if (r == free_) return Up ? kInfinity : loads_[r];
+    const double load = loads_[r], most = game_.max_loads()[r];
+    if (Up) return last_true(0, most, load, [&](double x) { return fits<true>(r, x); }) - load;
+    return load + last_true(-most, 0, -load, [&](double x) { return fits<false>(r, -x); });
+  }
+
+  void push(const Event& event) {
+    heap_.push_back(event);
+    std::push_heap(heap_.begin(), heap_.end());
+  }
+  // The price at which r, having got to `load`, would take (give) some more.
+  template <bool Up>
+  void push_threshold(Index r, double load, double surplus) {
+    const double left = Up ? game_.max_loads()[r] - load : load;
+    if (left <= 0) return;
+    const double share = std::floor(surplus / (16.0 * count_of(reached_)));
+    const double units = long_steps_ ? std::clamp(share, 1.0, left) : 1;
+    const double next = Up ? load + units : load - units;
+    const double change = threshold<Up>(r, next) - nodes_[r].price;
+    push({nodes_[r].distance + std::max(Up ? change : -change, 0.0), units, next, r});
+  }
+  template <bool Up>
+  double threshold(Index r, double load) const {
+    return curves_[r].marginal(Up ? load : load + 1);
+  }
+
+  template <bool Up>
+  void scan(Index u) {
+    Node& node = nodes_[u];
+    const bool leaving = (u < first_group_) == Up;  // these edges take agents off their action
+    for (Index e = node.first_edge; e < nodes_[u + 1].first_edge; ++e) {
+      const Edge edge = edges_[e];
+      if (leaving && choices_.amounts[edge.action] == 0) continue;
+      Node& next = nodes_[edge.node];
+      double distance = node.distance;
+      if (!leaving) {
+        const double paid = Up ? node.price : next.price, asked = Up ? next.price : node.price;
+        const double slack = menu_.fixed(edge.action) + asked - paid;
+        if (slack > kTie * paid) distance += slack;
+      }
+      if (distance >= next.distance) continue;
+      if (next.distance == kInfinity) reached_.push_back(edge.node);
+      next.distance = distance;
+      next.parent = u;
+      next.action = edge.action;
+      distance == node.distance ? queue_.push_back(edge.node) : push({distance, 0, 0, edge.node});
+    }
+  }
+
+  // Dijkstra's search from `source`, breadth first among ties. It ends at a resource with room,
+  // or where the scanned resources together have been priced into wanting the load they have:
+  // an exact line search on the dual, which spares a wide plateau one search per agent.
+  template <bool Up>
+  void rebalance(Index source) {
+    reached_.assign(1, source);
+    queue_.assign(1, source);
+    heap_.clear();
+    nodes_[source].distance = 0;
+    const double wanted = -room<Up>(source);
+    double surplus = 0;
+    Event last{};
+    ++searches_;
+    for (std::size_t head = 0;;) {
+      if (head < queue_.size()) {
+        last = {nodes_[queue_[head]].distance, 0, 0, queue_[head]};
+        ++head;
+      } else {
+        std::pop_heap(heap_.begin(), heap_.end());
+        last = heap_.back();
+        heap_.pop_back();
+      }
+      const Index u = last.node;
+      if (last.units > 0) {
+        if ((surplus -= last.units) <= 0 || !long_steps_) break;
+        push_threshold<Up>(u, last.load, surplus);
+        continue;
+      }
+      if (nodes_[u].scanned) continue;
+      nodes_[u].scanned = true;
+      ++scanned_;
+      if (u < first_group_) {
+        const double spare = room<Up>(u);
+        if (spare > 0 || u == free_) break;
+        surplus -= spare;
+        push_threshold<Up>(u, Up ? loads_[u] + spare : loads_[u] - spare, surplus);
+      }
+      scan<Up>(u);
+    }
+    for (const Index u : reached_) {
+      Node& node = nodes_[u];
+      if (node.scanned) node.price += (Up ? 1 : -1) * (last.distance - node.distance);
+      node.distance = kInfinity;
+      node.scanned = false;
+    }
+    if (last.units > 0) nodes_[last.node].price = threshold<Up>(last.node, last.load);
+    if (last.node == source) return;
+    const double still_wanted = last.distance > 0 ? -room<Up>(source) : wanted;
+    augment<Up>(source, last.node, std::min(still_wanted, room<Up>(last.node)));
+  }
+
+  template <bool Up>
+  void augment(Index source, Index target, double agents) {
+    const auto leaves = [&](Index u) { return (u < first_group_) != Up; };
+    for (Index u = target; u != source; u = nodes_[u].parent) {
+      if (leaves(u)) agents = std::min(agents, choices_.amounts[nodes_[u].action]);
+    }
+    if (agents <= 0) return;
+    for (Index u = target; u != source; u = nodes_[u].parent) {
+      choices_.amounts[nodes_[u].action] += leaves(u) ? -agents : agents;
+    }
+    loads_[source] -= Up ? agents : -agents;
+    loads_[target] += Up ? agents : -agents;
+  }
+
+  const Game& game_;
+  const Menu& menu_;
+  const std::vector<Family>& curves_;
+  Pacer pacer_;
+  const Index free_, first_group_;
+  Choices choices_;
+  std::vector<Node> nodes_;
+  std::vector<double> loads_;
+  std::vector<Edge> edges_;
+  std::vector<Index> reached_, queue_;
+  std::vector<Event> heap_;
+  bool long_steps_ = true;
+  double searches_ = 0, scanned_ = 0;
+};
+
+}  // namespace
+
+ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const Choices& guide,
+                     Control& control) {
+  return game.costs().visit([&](const auto& curves) {
+    Flow flow(game, curves, control);
+    flow.start(prices, guide);
+    flow.run(control);
+    return flow.finish();
+  });
+}
+
+}  // namespace congtax

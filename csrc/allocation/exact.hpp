@@ -1,0 +1,22 @@
+// The exact optimum of a game in which no action has more than one resource.
+//
+// That is a convex min-cost flow, solved here by the primal-dual method. Every agent always sits
+// on an action that is cheapest at the current prices, so the allocation is feasible throughout.
+// A resource whose load does not fit its price, Δc(x) ≤ λ ≤ Δc(x + 1), sheds or draws agents
+// along a shortest chain of moves. When all fit, the prices prove the allocation optimal.
+#pragma once
+
+#include "relaxation/bound.hpp"
+
+namespace congtax {
+
+struct ExactFlow {
+  Choices choices;
+  Bound bound;
+};
+
+// Any prices will do as a start, and good ones save nearly all the work. Ties go as in `guide`.
+ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const Choices& guide,
+                     Control& control);
+
+}  // namespace congtax

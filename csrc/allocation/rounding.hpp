@@ -1,0 +1,15 @@
+// Deterministic rounding that keeps the ceiling, by the method of conditional expectations.
+//
+// Φ = Σ_r E[c_r(x_r + Poisson(u_r))] has x the load placed so far and u the fractional load not yet
+// placed. It starts at the relaxation's value and ends at the allocation's cost. Taking one
+// agent's share out of u and placing it where Φ is least never raises it. Linear time.
+#pragma once
+
+#include "model/game.hpp"
+
+namespace congtax {
+
+// Runs to its end even past a deadline, since it is what makes an answer feasible.
+Choices round_choices(const Game& game, const Choices& fractional, Control& control);
+
+}  // namespace congtax

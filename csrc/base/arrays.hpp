@@ -1,0 +1,60 @@
+// Index type and a read-only view of a flat array.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace congtax {
+
+// 32 bits halve the memory traffic of every pass. Builders refuse games that would not fit.
+using Index = std::uint32_t;
+inline constexpr Index kNoIndex = std::numeric_limits<Index>::max();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+template <class T>
+class Span {
+ public:
+  Span() = default;
+  Span(const T* first, const T* last) : first_(first), last_(last) {}
+  Span(const std::vector<T>& values) : Span(values.data(), values.data() + values.size()) {}
+
+  const T* begin() const { return first_; }
+  const T* end() const { return last_; }
+  std::size_t size() const { return static_cast<std::size_t>(last_ - first_); }
+  bool empty() const { return first_ == last_; }
+  const T& operator[](std::size_t i) const { return first_[i]; }
+
+ private:
+  const T* first_ = nullptr;
+  const T* last_ = nullptr;
+};
+
+template <class Container>
+Index count_of(const Container& values) {
+  return static_cast<Index>(values.size());
+}
+
+inline void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address);
+#endif
+}
+
+// Compensated sum, so that totals over millions of terms keep their last digits.
+class Sum {
+ public:
+  void operator+=(double term) {
+    const double next = total_ + term;
+    const double taken = next - total_;
+    lost_ += (total_ - (next - taken)) + (term - taken);
+    total_ = next;
+  }
+  double value() const { return total_ + lost_; }
+
+ private:
+  double total_ = 0, lost_ = 0;
+};
+
+}  // namespace congtax

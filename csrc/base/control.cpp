@@ -1,0 +1,56 @@
+#include "base/control.hpp"
+
+namespace congtax {
+
+const char* name_of(Status status) {
+  constexpr const char* names[] = {"optimal", "converged", "time_limit", "stopped", "stalled"};
+  return names[static_cast<int>(status)];
+}
+
+Control::Control(double time_limit, Hooks hooks)
+    : time_limit_(time_limit), hooks_(std::move(hooks)) {}
+
+double Control::elapsed() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+void Control::halt(Status reason) {
+  Status running = Status::converged;
+  status_.compare_exchange_strong(running, reason);
+}
+
+void Control::attend() {
+  if (abandoned_) throw Abandoned{};
+  if (std::this_thread::get_id() != owner_) return;
+  if (hooks_.progress) {
+    std::vector<Progress> due;
+    {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      due.swap(waiting_);
+    }
+    for (const Progress& progress : due) {
+      if (status_ != Status::stopped && hooks_.progress(progress)) halt(Status::stopped);
+    }
+  }
+  if (hooks_.poll && elapsed() - last_poll_ > 0.05) {
+    hooks_.poll();
+    last_poll_ = elapsed();
+  }
+}
+
+bool Control::stopped() {
+  attend();
+  if (time_limit_ < kInfinity && elapsed() >= time_limit_) halt(Status::time_limit);
+  return status_ != Status::converged;
+}
+
+void Control::report(Progress progress) {
+  if (!hooks_.progress) return;
+  {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    waiting_.push_back(progress);
+  }
+  attend();
+}
+
+}  // namespace congtax

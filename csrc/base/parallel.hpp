@@ -1,0 +1,21 @@
+// Fork and join within one call. No pool outlives it, so the process may fork at any other time.
+#pragma once
+
+#include <functional>
+
+#include "base/control.hpp"
+
+namespace congtax {
+
+// What every kernel is given besides its input.
+struct Context {
+  Control& control;
+  Index threads = 1;
+};
+
+// Runs `task(i, worker)` for each i below `tasks`, with `worker` below `context.threads`.
+// Callers cut work into tasks without regard to the thread count and combine the results in task
+// order; that is why answers do not depend on it. The first exception is rethrown after the join.
+void parallel_for(Index tasks, Context context, const std::function<void(Index, Index)>& task);
+
+}  // namespace congtax

@@ -1,0 +1,79 @@
+// A congestion game: resources with costs, and groups of identical agents with their actions.
+//
+// Actions are either listed in full or produced on demand by an ActionSource. Every algorithm
+// works on a Menu and lets the source, if there is one, add to it between passes. A Game is
+// immutable and threads may share it; each run makes a source of its own.
+#pragma once
+
+#include <functional>
+
+#include "base/parallel.hpp"
+#include "costs/costs.hpp"
+#include "model/menu.hpp"
+
+namespace congtax {
+
+// Nobody in an equilibrium can gain more than this share of their own cost.
+inline constexpr double kIndifference = 1e-10;
+
+class ActionSource {
+ public:
+  virtual ~ActionSource() = default;
+
+  // Replaces the menu by one that holds the actions in use and each group's cheapest action.
+  virtual void add_cheapest(const std::vector<double>& price, Choices& choices, Context) = 0;
+  // Adds a best reply for every action in use that has a better one, when an agent pays `stay` on
+  // the resources it keeps and `join` ≥ `stay` on new ones. Returns whether there was any.
+  virtual bool add_replies(const std::vector<double>& stay, const std::vector<double>& join,
+                           Choices& choices, Context) = 0;
+  // Whether `resources`, in that order, is one of the group's actions.
+  virtual bool admits(Index group, Span<Index> resources) = 0;
+};
+
+using SourceFactory = std::function<std::unique_ptr<ActionSource>()>;
+
+class Game {
+ public:
+  // Both constructors throw InputError, also where a cost could overflow.
+  Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> counts);
+  Game(std::shared_ptr<const Costs> costs, SourceFactory source, std::vector<double> counts);
+
+  const Costs& costs() const { return *costs_; }
+  Index resources() const { return costs_->size(); }
+  Index groups() const { return count_of(counts_); }
+  const std::vector<double>& counts() const { return counts_; }
+  // The most agents that can use each resource at once.
+  const std::vector<double>& max_loads() const { return max_loads_; }
+  bool listed() const { return !source_; }
+  // Null for a listed game.
+  std::unique_ptr<ActionSource> make_source() const { return source_ ? source_() : nullptr; }
+  // All actions of a listed game; no actions otherwise.
+  const std::shared_ptr<const Menu>& menu() const { return menu_; }
+  Choices nothing_chosen() const { return {menu_, std::vector<double>(menu_->actions())}; }
+  // No action has more than one resource.
+  bool single_resource() const { return single_resource_; }
+  // Every allocation costs a whole number.
+  bool integral() const { return integral_; }
+
+ private:
+  double check_counts() const;
+  void check_actions(Menu& menu);
+  void check_overflow() const;
+
+  std::shared_ptr<const Costs> costs_;
+  std::shared_ptr<const Menu> menu_;
+  SourceFactory source_;
+  std::vector<double> counts_, max_loads_;
+  bool single_resource_ = false, integral_ = false;
+};
+
+// Whole agents on actions, with the loads and the social cost that follow.
+struct Allocation {
+  Allocation(const Game& game, Choices chosen);
+
+  Choices choices;
+  std::vector<double> loads;
+  double cost;
+};
+
+}  // namespace congtax

@@ -1,0 +1,67 @@
+// The actions on offer to each group of identical agents, and what the groups choose among them.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+
+#include "base/arrays.hpp"
+
+namespace congtax {
+
+// Two-level CSR. No action holds a resource twice. Immutable once shared.
+struct Menu {
+  std::vector<Index> group_start{0};   // group g owns actions group_start[g]..group_start[g + 1]
+  std::vector<Index> action_start{0};  // likewise into `resources`
+  std::vector<Index> resources;
+  std::vector<double> fixed_costs;        // per action, or empty for none
+  std::vector<std::uint8_t> overlapping;  // per group: whether two actions may share a resource
+
+  Index groups() const { return count_of(group_start) - 1; }
+  Index actions() const { return count_of(action_start) - 1; }
+  Span<Index> action(Index a) const {
+    return {resources.data() + action_start[a], resources.data() + action_start[a + 1]};
+  }
+  double fixed(Index a) const { return fixed_costs.empty() ? 0 : fixed_costs[a]; }
+  // The resources of all of a group's actions, back to back.
+  Span<Index> entries(Index g) const {
+    return {resources.data() + action_start[group_start[g]],
+            resources.data() + action_start[group_start[g + 1]]};
+  }
+  // Whether some group has no action yet, as before a source has been asked.
+  bool has_gaps() const {
+    return std::adjacent_find(group_start.begin(), group_start.end()) != group_start.end();
+  }
+  // An action's fixed cost plus `price(r)` over its resources.
+  template <class Price>
+  double quote(Index a, Price price) const {
+    double sum = fixed(a);
+    for (const Index r : action(a)) sum += price(r);
+    return sum;
+  }
+};
+
+// How many of each group's agents take each action: fractions in a relaxation, whole numbers in
+// an allocation. Doubles hold both exactly, so that one type serves every stage.
+struct Choices {
+  std::shared_ptr<const Menu> menu;
+  std::vector<double> amounts;
+
+  std::vector<double> loads(Index resources) const;
+  double fixed_cost() const;
+};
+
+// What a move from one action to another leaves and joins. One per thread.
+class Difference {
+ public:
+  explicit Difference(Index resources) : resources_(resources) {}
+
+  // Narrows both spans to the resources they do not share; valid until the next call.
+  void reduce(Span<Index>& from, Span<Index>& to);
+
+ private:
+  Index resources_;
+  std::vector<std::uint8_t> marked_;
+  std::vector<Index> left_, joined_;
+};
+
+}  // namespace congtax

@@ -1,0 +1,84 @@
+#include "model/picks.hpp"
+
+#include <numeric>
+
+#include "base/error.hpp"
+
+namespace congtax {
+namespace {
+
+void require(bool holds, const char* cause) {
+  if (!holds) throw InputError(std::string("the assignments do not fit this game: ") + cause);
+}
+
+}  // namespace
+
+Picks to_picks(const Choices& choices) {
+  const Menu& menu = *choices.menu;
+  Picks picks;
+  std::vector<Index> used(menu.actions() + 1);
+  Index rows = 0;
+  for (Index a = 0; a < menu.actions(); ++a) {
+    used[rows] = a;
+    rows += choices.amounts[a] > 0;
+  }
+  picks.groups.resize(rows);
+  picks.actions.resize(rows);
+  picks.amounts.resize(rows);
+  picks.starts.resize(rows + 1);
+  for (Index i = 0, g = 0; i < rows; ++i) {
+    const Index a = used[i];
+    while (menu.group_start[g + 1] <= a) ++g;
+    picks.groups[i] = g;
+    picks.actions[i] = a - menu.group_start[g];
+    picks.amounts[i] = choices.amounts[a];
+    picks.starts[i + 1] = picks.starts[i] + count_of(menu.action(a));
+  }
+  picks.resources.resize(picks.starts.back());
+  Index* out = picks.resources.data();
+  for (Index i = 0; i < rows; ++i) {
+    for (const Index r : menu.action(used[i])) *out++ = r;
+  }
+  return picks;
+}
+
+Choices from_picks(const Game& game, const Picks& picks) {
+  const std::size_t rows = picks.groups.size();
+  require(picks.amounts.size() == rows && std::is_sorted(picks.groups.begin(), picks.groups.end()),
+          "the rows are malformed");
+  require(rows == 0 || picks.groups.back() < game.groups(), "an agent is unknown");
+  double placed = 0;
+  for (std::size_t i = 0; i < rows; ++i) {
+    placed = (i > 0 && picks.groups[i] == picks.groups[i - 1] ? placed : 0) + picks.amounts[i];
+    const double count = game.counts()[picks.groups[i]];
+    require(picks.amounts[i] >= 0 && placed <= count + std::min(1e-9 * count, 0.5),
+            "an agent is placed more often than its count");
+  }
+  if (game.listed()) {
+    Choices choices = game.nothing_chosen();
+    const std::vector<Index>& start = game.menu()->group_start;
+    require(picks.actions.size() == rows, "the rows are malformed");
+    for (std::size_t i = 0; i < rows; ++i) {
+      const Index g = picks.groups[i];
+      require(picks.actions[i] < start[g + 1] - start[g], "an action is out of range");
+      choices.amounts[start[g] + picks.actions[i]] += picks.amounts[i];
+    }
+    return choices;
+  }
+  require(picks.starts.size() == rows + 1 && picks.starts.front() == 0 &&
+              picks.starts.back() == picks.resources.size() &&
+              std::is_sorted(picks.starts.begin(), picks.starts.end()),
+          "the rows are malformed");
+  Menu menu = *game.menu();
+  menu.action_start = picks.starts;
+  menu.resources = picks.resources;
+  const std::unique_ptr<ActionSource> source = game.make_source();
+  for (Index i = 0; i < rows; ++i) {
+    require(source->admits(picks.groups[i], menu.action(i)), "a path does not serve its pair");
+    ++menu.group_start[picks.groups[i] + 1];
+  }
+  std::partial_sum(menu.group_start.begin(), menu.group_start.end(), menu.group_start.begin());
+  return {std::make_shared<const Menu>(std::move(menu)), picks.amounts};
+}
+
+}  // namespace congtax

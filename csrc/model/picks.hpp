@@ -1,0 +1,22 @@
+// Choices in the sparse form that leaves and enters the library: one row per action in use.
+#pragma once
+
+#include "model/game.hpp"
+
+namespace congtax {
+
+struct Picks {
+  std::vector<Index> groups;   // ascending
+  std::vector<Index> actions;  // position among the group's listed actions
+  std::vector<double> amounts;
+  std::vector<Index> starts{0};  // row i uses resources[starts[i]..starts[i + 1]]
+  std::vector<Index> resources;
+};
+
+Picks to_picks(const Choices& choices);
+
+// Groups may be placed in part or not at all. A listed game reads `actions`, any other reads
+// `resources`. Throws InputError if a row is no action of its group, or a group is overfull.
+Choices from_picks(const Game& game, const Picks& picks);
+
+}  // namespace congtax

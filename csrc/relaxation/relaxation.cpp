@@ -1,0 +1,100 @@
+#include "relaxation/descent.hpp"
+#include "relaxation/relaxation.hpp"
+
+namespace congtax {
+namespace {
+
+constexpr Index kPatience = 40;  // passes without progress before the run counts as stalled
+constexpr Index kMaxPasses = 10000;
+
+// Decides how hard the next pass works, from how the last ones went. Fast by default; momentum
+// when sweeps stop paying; and steps that provably descend after a pass that went uphill.
+class Strategy {
+ public:
+  explicit Strategy(const Game& game)
+      : exact_(game.costs().affine()), share_(game.listed() ? 0.15 : 0.05) {}
+
+  // Returns false once the run has stalled.
+  bool observe(double value, double gap) {
+    careful_ = value > last_value_ * (1 + 1e-13);
+    const bool slow = !reached_ && gap > 0.6 * last_gap_;
+    slow_passes_ = slow ? slow_passes_ + 1 : slow_passes_ - (reached_ && slow_passes_ > 0);
+    idle_ = gap < 0.99 * best_gap_ || value < best_value_ * (1 - 1e-14) ? 0 : idle_ + 1;
+    last_value_ = value, last_gap_ = gap;
+    best_value_ = std::min(best_value_, value), best_gap_ = std::min(best_gap_, gap);
+    return idle_ < kPatience && gap > 1e-16 * value;
+  }
+
+  template <class Solver>
+  Sweeps improve(Solver& descent, double enough) {
+    const bool momentum = slow_passes_ >= 2 && !careful_;
+    if (careful_) {
+      descent.policy = {1, 0, exact_};
+    } else {
+      descent.policy = momentum ? StepPolicy{1, 0.1, exact_} : StepPolicy{1.4, 0.8, exact_};
+    }
+    const Index sweeps = Index(16) << (momentum ? std::min<Index>(slow_passes_, 6) : 0);
+    const double target = std::max(share_ * last_gap_, 0.5 * enough);
+    const Sweeps outcome = descent.improve(target, sweeps, momentum);
+    reached_ = outcome == Sweeps::reached;
+    return outcome;
+  }
+
+ private:
+  const bool exact_;
+  const double share_;
+  bool careful_ = false, reached_ = true;
+  Index slow_passes_ = 0, idle_ = 0;
+  double last_value_ = kInfinity, best_value_ = kInfinity;
+  double last_gap_ = kInfinity, best_gap_ = kInfinity;
+};
+
+template <class Family>
+Relaxation relax_with(const Game& game, const std::vector<Family>& curves, Choices start,
+                      double tolerance, Context context) {
+  Descent<Family> descent(game, std::move(start), [&](Index r) { return curves[r]; }, context);
+  Relaxation result;
+  Strategy strategy(game);
+  Pricing pricing;
+  const auto value = [&] {
+    Sum sum;
+    sum += pricing.fixed;
+    for (const auto& node : descent.nodes) sum += node.rule.poisson(node.load);
+    return sum.value();
+  };
+  for (Index pass = 0;; ++pass) {
+    pricing = descent.price_all();
+    const double ceiling = value();
+    result.gap = pricing.gap > 0 ? pricing.gap / std::max(ceiling, 1e-300) : 0;
+    result.history.push_back(result.gap);
+    context.control.report({"taxes", pass, ceiling, result.gap});
+    const bool converged = result.gap <= tolerance;
+    if (converged || !strategy.observe(ceiling, pricing.gap) || pass >= kMaxPasses) {
+      if (descent.recount_loads() && pass < kMaxPasses) continue;
+      result.status = converged ? Status::converged : Status::stalled;
+      break;
+    }
+    if (strategy.improve(descent, tolerance * ceiling) == Sweeps::stopped) {
+      descent.recount_loads();
+      result.status = context.control.status();
+      break;
+    }
+  }
+  result.ceiling = value();
+  for (const auto& node : descent.nodes) result.loads.push_back(node.load);
+  result.choices = std::move(descent.choices);
+  result.prices = std::move(descent.prices);
+  result.cheapest = pricing.cheapest;
+  result.evaluations = descent.evaluations;
+  return result;
+}
+
+}  // namespace
+
+Relaxation relax(const Game& game, Choices start, double tolerance, Context context) {
+  return game.costs().visit([&](const auto& curves) {
+    return relax_with(game, curves, std::move(start), tolerance, context);
+  });
+}
+
+}  // namespace congtax

@@ -1,0 +1,33 @@
+// The whole pipeline: taxes, rounding, equilibrium, lower bound, polish.
+//
+// Under every status the allocation is feasible and
+//   bound ≤ optimum ≤ best cost ≤ equilibrium cost (if one was reached) ≤ ceiling.
+#pragma once
+
+#include <optional>
+
+#include "relaxation/bound.hpp"
+#include "relaxation/relaxation.hpp"
+
+namespace congtax {
+
+struct SolveOptions {
+  double tolerance = 1e-6;
+  double effort = 1;
+  std::uint64_t seed = 0;
+};
+
+struct Solved {
+  Relaxation relaxation;
+  std::optional<Allocation> equilibrium;
+  double revenue = 0;
+  std::optional<Allocation> best;  // always set on return
+  Bound bound;
+  Status status = Status::converged;
+  double evaluations = 0;  // of an action's price, before the polish
+};
+
+// `start` is where the relaxation begins; it may leave groups unplaced.
+Solved solve(const Game& game, Choices start, const SolveOptions& options, Context context);
+
+}  // namespace congtax

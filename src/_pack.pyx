@@ -1,0 +1,74 @@
+# cython: language_level=3, boundscheck=False, wraparound=False
+"""Pack agents given by resource names into flat arrays."""
+
+from libc.stdint cimport uint32_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+import numpy as np
+
+
+class Misfit(Exception):
+    """An agent that cannot be packed. Its arguments: cause, agent, action, offending value."""
+
+
+cdef object as_array(const void* data, size_t size, object dtype):
+    array = np.empty(size, dtype)
+    cdef unsigned char[::1] raw = array.view(np.uint8)
+    if size:
+        memcpy(&raw[0], data, raw.shape[0])
+    return array
+
+
+def pack(dict index, object agents):
+    """Return agent_ptr, action_ptr, resources, fixed costs and counts.
+
+    `index` maps each resource's name to its position. An agent is a list or tuple of actions,
+    or has the attributes `actions`, `count` and `fixed_costs`, whose types are already checked.
+    """
+    cdef vector[uint32_t] agent_ptr = [0], action_ptr = [0], resources
+    cdef vector[double] fixed, counts
+    cdef vector[size_t] last_user = vector[size_t](len(index), 0)
+    cdef size_t resource
+    cdef Py_ssize_t position
+    for name, agent in agents:
+        if isinstance(agent, (list, tuple)):
+            actions, fixed_costs = agent, None
+            counts.push_back(1)
+        elif hasattr(agent, "fixed_costs"):
+            actions, fixed_costs = agent.actions, agent.fixed_costs
+            if not 1 <= agent.count <= 1e12 or agent.count % 1:
+                raise Misfit("count", name, None, agent.count)
+            counts.push_back(agent.count)
+        else:
+            raise Misfit("agent", name, None, agent)
+        if len(actions) == 0:
+            raise Misfit("empty", name, None, None)
+        if fixed_costs is not None and len(fixed_costs) != len(actions):
+            raise Misfit("fixed_costs", name, None, (len(fixed_costs), len(actions)))
+        for position, action in enumerate(actions):
+            if isinstance(action, (set, frozenset)):
+                action = sorted(action, key=str)
+            elif not isinstance(action, (list, tuple)):
+                raise Misfit("action", name, position, action)
+            for given in action:
+                found = index.get(given) if isinstance(given, str) else None
+                if found is None:
+                    raise Misfit("unknown", name, position, given)
+                resource = found
+                if last_user[resource] == action_ptr.size():
+                    raise Misfit("repeated", name, position, given)
+                last_user[resource] = action_ptr.size()
+                resources.push_back(resource)
+            action_ptr.push_back(resources.size())
+            fixed.push_back(0 if fixed_costs is None else fixed_costs[position])
+            if not 0 <= fixed.back() <= 1e270:
+                raise Misfit("fixed", name, position, fixed.back())
+        agent_ptr.push_back(action_ptr.size() - 1)
+    return (
+        as_array(agent_ptr.data(), agent_ptr.size(), np.uint32),
+        as_array(action_ptr.data(), action_ptr.size(), np.uint32),
+        as_array(resources.data(), resources.size(), np.uint32),
+        as_array(fixed.data(), fixed.size(), np.float64),
+        as_array(counts.data(), counts.size(), np.float64),
+    )

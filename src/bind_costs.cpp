@@ -1,0 +1,77 @@
+// Costs, and p, f and ρ in bulk.
+#include "bindings.hpp"
+#include "costs/rho.hpp"
+
+namespace congtax::bindings {
+namespace {
+
+// out[i] = formula(curve, i), for the curve of resources[i], or of resource 0 if none are given.
+template <class Formula>
+py::array_t<double> evaluate(const Costs& costs, const Array<Index>& resources, py::ssize_t size,
+                             Formula formula) {
+  const std::size_t count = static_cast<std::size_t>(size);
+  const Index* which = resources.size() > 0 ? resources.data() : nullptr;
+  if (which) require_size("resources", static_cast<std::size_t>(resources.size()), count);
+  if (count > 0 && (which ? *std::max_element(which, which + count) : 0) >= costs.size()) {
+    throw InputError("a resource is out of range");
+  }
+  py::array_t<double> result(size);
+  double* out = result.mutable_data();
+  Run{kInfinity, 1, py::none()}([&](Context context) {
+    constexpr std::size_t kSlice = 1024;
+    for (std::size_t first = 0; first < count; first += kSlice) {
+      const std::size_t last = std::min(count, first + kSlice);
+      if (which) {
+        for (std::size_t i = first; i < last; ++i) out[i] = formula(costs[which[i]], i);
+      } else {
+        costs[0].visit([&](const auto& curve) {
+          for (std::size_t i = first; i < last; ++i) out[i] = formula(curve, i);
+        });
+      }
+      context.control.attend();
+    }
+  });
+  return result;
+}
+
+py::array_t<double> poisson(const Costs& costs, const Array<Index>& resources,
+                            const Array<double>& parameters, int derivative) {
+  const double* v = parameters.data();
+  return evaluate(costs, resources, parameters.size(), [=](const auto& curve, std::size_t i) {
+    if (derivative == 0) return curve.poisson(v[i]);
+    return derivative == 1 ? curve.slope(v[i]).price : curve.slope(v[i]).curvature;
+  });
+}
+
+py::array_t<double> taxed(const Costs& costs, const Array<Index>& resources,
+                          const Array<double>& loads, const Array<double>& parameters) {
+  require_size("v", static_cast<std::size_t>(parameters.size()),
+               static_cast<std::size_t>(loads.size()));
+  const double *x = loads.data(), *v = parameters.data();
+  return evaluate(costs, resources, loads.size(), [=](const auto& curve, std::size_t i) {
+    return x[i] > 0 ? curve.taxed(x[i], v[i]) : 0;
+  });
+}
+
+}  // namespace
+
+void bind_costs(py::module_& module) {
+  py::class_<Costs, std::shared_ptr<Costs>> type(module, "Costs");
+  type.def(py::init([](const Array<std::uint8_t>& types, const Array<Index>& starts,
+                       const Array<double>& parameters, const Array<Index>& of_resource) {
+        CostList list{copy(types), copy(starts), copy(parameters), copy(of_resource)};
+        const py::gil_scoped_release released;
+        return std::make_shared<Costs>(std::move(list));
+      }))
+      .def("__len__", &Costs::size)
+      .def_property_readonly("affine", &Costs::affine)
+      .def("poisson", &poisson)
+      .def("taxed", &taxed)
+      .def("rho", &worst_rho, py::call_guard<py::gil_scoped_release>());
+  def_array(type, "types", [](const Costs& c) -> auto& { return c.list().types; });
+  def_array(type, "starts", [](const Costs& c) -> auto& { return c.list().starts; });
+  def_array(type, "parameters", [](const Costs& c) -> auto& { return c.list().parameters; });
+  def_array(type, "of_resource", [](const Costs& c) -> auto& { return c.list().of_resource; });
+}
+
+}  // namespace congtax::bindings

@@ -1,0 +1,73 @@
+// Taxes, equilibria and the whole solve. Results go to Python as tuples and dicts of arrays.
+#include "allocation/best_response.hpp"
+#include "allocation/rounding.hpp"
+#include "results.hpp"
+
+namespace congtax::bindings {
+namespace {
+
+py::dict run_relax(const Game& game, const py::object& start, double tolerance, const Run& run) {
+  const Picks picks = picks_of(start);
+  return to_python(run([&](Context context) {
+    return relax(game, from_picks(game, picks), tolerance, context);
+  }));
+}
+
+py::tuple run_settle(const Game& game, const HeldCharge& held, const py::object& start,
+                     std::uint64_t seed, const Run& run) {
+  const Picks picks = picks_of(start);
+  Status status{};
+  double taxes = 0;
+  Allocation reached = run([&](Context context) {
+    Settled settled =
+        settle(game, held.charge, from_picks(game, picks), seed, "equilibrium", context);
+    Allocation allocation(game, std::move(settled.choices));
+    status = settled.status;
+    taxes = revenue(game.costs(), held.charge, allocation.loads);
+    return allocation;
+  });
+  return py::make_tuple(to_python(std::move(reached)), taxes, name_of(status));
+}
+
+py::tuple run_round(const Game& game, const py::object& fractional, const Run& run) {
+  const Picks picks = picks_of(fractional);
+  return to_python(run([&](Context context) {
+    return Allocation(game, round_choices(game, from_picks(game, picks), context.control));
+  }));
+}
+
+py::dict run_solve(const Game& game, const py::object& start, double tolerance, double effort,
+                   std::uint64_t seed, const Run& run) {
+  const Picks picks = picks_of(start);
+  return to_python(run([&](Context context) {
+    return solve(game, from_picks(game, picks), {tolerance, effort, seed}, context);
+  }));
+}
+
+void bind_charges(py::module_& module) {
+  py::class_<HeldCharge>(module, "Charge")
+      .def_static("untaxed",
+                  [](std::shared_ptr<Costs> costs) {
+                    return HeldCharge{costs, nullptr, untaxed_charge(*costs)};
+                  })
+      .def_static("taxed", [](std::shared_ptr<Costs> costs, const Array<double>& parameters) {
+        const auto held = std::make_shared<std::vector<double>>(copy(parameters));
+        require_size("parameters", held->size(), costs->size());
+        return HeldCharge{costs, held, taxed_charge(*costs, *held)};
+      });
+}
+
+}  // namespace
+
+void bind_solving(py::module_& module) {
+  bind_charges(module);
+  module.def("relax", &run_relax);
+  module.def("round_choices", &run_round);
+  module.def("settle", &run_settle);
+  module.def("solve", &run_solve);
+  module.def("random_choices", [](const Game& game, std::uint64_t seed, const Run& run) {
+    return to_python(run([&](Context context) { return random_choices(game, seed, context); }));
+  });
+}
+
+}  // namespace congtax::bindings
