@@ -63,7 +63,7 @@ class Cost:
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in values)})"
 
     @overload
-    def __call__(self, load: float) -> float: ...  # type: ignore[overload-overlap]
+    def __call__(self, load: float) -> float: ...
     @overload
     def __call__(self, load: ArrayLike) -> Floats: ...
     def __call__(self, load: ArrayLike) -> float | Floats:
@@ -158,7 +158,7 @@ def shaped(values: Floats, shape: tuple[int, ...]) -> float | Floats:
 
 
 @overload
-def poisson_cost(cost: Cost, v: float, derivative: int = 0) -> float: ...  # type: ignore[overload-overlap]
+def poisson_cost(cost: Cost, v: float, derivative: int = 0) -> float: ...
 @overload
 def poisson_cost(cost: Cost, v: ArrayLike, derivative: int = 0) -> Floats: ...
 def poisson_cost(cost: Cost, v: ArrayLike, derivative: int = 0) -> float | Floats:
@@ -174,7 +174,7 @@ def poisson_cost(cost: Cost, v: ArrayLike, derivative: int = 0) -> float | Float
 
 
 @overload
-def taxed_cost(cost: Cost, x: float, v: float) -> float: ...  # type: ignore[overload-overlap]
+def taxed_cost(cost: Cost, x: float, v: float) -> float: ...
 @overload
 def taxed_cost(cost: Cost, x: ArrayLike, v: ArrayLike) -> Floats: ...
 def taxed_cost(cost: Cost, x: ArrayLike, v: ArrayLike) -> float | Floats:

@@ -72,7 +72,7 @@ def flatten_given(costs: object) -> CostArrays:
         costs = list(costs)
     listed = isinstance(costs, Sequence) or getattr(costs, "dtype", None) == np.dtype(object)
     if listed and np.iterable(costs):
-        items = list(costs)  # type: ignore[call-overload]
+        items = list(costs)
         if not items or any(isinstance(cost, Cost) for cost in items):
             return flatten_objects(items, lambda position: f"costs[{position}]")
     return flatten_rows("polynomial", checks.floats("costs", costs, 2))

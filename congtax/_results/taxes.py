@@ -48,7 +48,7 @@ class Taxes(Frozen):
         )
 
     @overload
-    def __call__(self, resource: str | int, load: float) -> float: ...  # type: ignore[overload-overlap]
+    def __call__(self, resource: str | int, load: float) -> float: ...
     @overload
     def __call__(self, resource: str | int, load: ArrayLike) -> Floats: ...
     def __call__(self, resource: str | int, load: ArrayLike) -> float | Floats:

@@ -1,0 +1,16 @@
+"""The `congtax` command. Each sub-command has its own file, and is listed here."""
+
+import click
+
+from congtax import __version__
+from congtax._cli.failures import GuardedGroup
+from congtax._cli.solve import solve
+
+
+@click.group(cls=GuardedGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="congtax %(version)s")
+def main() -> None:
+    """Optimal taxes, equilibria and provably good allocations for congestion games."""
+
+
+main.add_command(solve)

@@ -1,0 +1,9 @@
+"""The Cython packer in src/_pack.pyx."""
+
+from collections.abc import Iterable
+
+from congtax._model.agent import AgentArrays
+
+class Misfit(Exception): ...
+
+def pack(index: dict[str, int], agents: Iterable[tuple[str, object]]) -> AgentArrays: ...
