@@ -1,6 +1,8 @@
 """Build the two extensions. Everything else about the package is in pyproject.toml.
 
 CONGTAX_STRICT=1 turns warnings into errors. CONGTAX_SANITIZE=1 builds under ASan and UBSan.
+CONGTAX_BUILD_JOBS limits the compilers that run at once. CONGTAX_PREBUILT=1 compiles nothing, for
+an editable install whose extensions come from a wheel (`make test WHEEL=...`).
 """
 
 import os
@@ -17,9 +19,8 @@ def files(folder: str, pattern: str) -> list[str]:
 
 
 # No fused multiply-add unless asked for, so that every processor gives the same answer.
-compile_flags = (
-    [] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-fno-math-errno", "-pthread"]
-)
+unix_flags = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-pthread"]
+compile_flags = [] if sys.platform == "win32" else unix_flags
 link_flags = [] if sys.platform == "win32" else ["-pthread"]
 warnings = ["-Wall", "-Wextra", "-Werror"] if os.getenv("CONGTAX_STRICT") else []
 if os.getenv("CONGTAX_SANITIZE"):
@@ -45,4 +46,7 @@ packer = Extension(
 )
 
 ParallelCompile("CONGTAX_BUILD_JOBS").install()
-setup(ext_modules=[core, *cythonize([packer], build_dir="build", quiet=True)])
+if os.getenv("CONGTAX_PREBUILT"):
+    setup()
+else:
+    setup(ext_modules=[core, *cythonize([packer], build_dir="build", quiet=True)])

@@ -164,7 +164,7 @@ class Game(BaseGame):
         return (
             isinstance(other, Game)
             and (self._resources, self._agents) == (other._resources, other._agents)
-            and all(np.array_equal(self._arrays()[i], a) for i, a in enumerate(other._arrays()))
+            and all(map(np.array_equal, self._arrays(), other._arrays()))  # type: ignore[arg-type]
         )
 
     __hash__ = BaseGame.__hash__

@@ -1,0 +1,22 @@
+"""Generate and solve a placement game of the given size, then print the peak memory as JSON."""
+
+import json
+import re
+import resource
+import sys
+from pathlib import Path
+
+import congtax as ct
+
+
+def peak_bytes():
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, ru_maxrss starts from the size of the parent process
+        return 1024 * int(re.search(r"VmHWM:\s*(\d+) kB", status.read_text())[1])
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else 1024 * peak
+
+
+if __name__ == "__main__":
+    solution = ct.solve(ct.generate.placement(int(sys.argv[1]), degree=2))
+    print(json.dumps({"status": solution.status, "megabytes": peak_bytes() / 1e6}))

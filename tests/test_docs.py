@@ -1,0 +1,99 @@
+"""The examples in the README, the manual and the docstrings run as they are written."""
+
+import doctest
+import importlib
+import itertools
+import pkgutil
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import congtax
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MODULES = ["congtax", *(m.name for m in pkgutil.walk_packages(congtax.__path__, "congtax."))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+OUTPUT_FLAGS = {">", ">>", "2>", "-o", "--out"}
+
+
+def inputs(command):
+    """The words of a command that name files to read: those with a slash or a suffix."""
+    words = shlex.split(command, comments=True)
+    read = (w for before, w in itertools.pairwise(words) if before not in OUTPUT_FLAGS)
+    return [word for word in read if re.search(r"/|\.[a-z]+$", word)]
+
+
+def runnable(command):
+    """Whether it needs no file of the reader's own. A misspelt example is run, and so fails."""
+    return all(name.startswith("examples/") or any(Path().glob(name)) for name in inputs(command))
+
+
+def run_commands(block):
+    program = f'congtax() {{ {shlex.quote(sys.executable)} -m congtax "$@"; }}'
+    for line in block.replace("\\\n", " ").splitlines():
+        if line.startswith("congtax ") and runnable(line):
+            script = ["bash", "-o", "pipefail", "-c", f"{program}\n{line}"]
+            done = subprocess.run(script, capture_output=True, text=True)
+            assert done.returncode == 0, f"{line}\n{done.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_runs_from_top_to_bottom(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text, namespace = page.read_text("utf-8"), {"__name__": "__main__"}
+    for block in BLOCK.finditer(text):
+        if block[1] == "python":
+            padding = "\n" * text.count("\n", 0, block.start(2))  # for true line numbers
+            exec(compile(padding + block[2], str(page), "exec"), namespace)
+        elif block[1] == "sh":
+            run_commands(block[2])
+
+
+def test_only_commands_on_the_readers_own_files_are_passed_over(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("made.json").touch()
+    assert runnable("congtax solve examples/typo.json --tol 0.01 --json > new.json")
+    assert runnable("congtax solve made.json  # or yours.json")
+    assert not runnable("congtax solve yours.json")
+    with pytest.raises(AssertionError, match="typo"):
+        run_commands("congtax solve examples/typo.json")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = BLOCK.sub("", page.read_text("utf-8"))
+    for name, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [p.name for p in PAGES[1:] if f"({p.relative_to(ROOT).as_posix()}" not in readme] == []
+
+
+def test_the_manual_mentions_every_public_name():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [name for name in congtax.__all__ if not re.search(rf"[`.]{name}\b", manual)] == []
+
+
+def test_docstring_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    assert sum(result.failed for result in results) == 0
+    assert sum(result.attempted for result in results) > 0
+
+
+def test_taxes_visibly_help_in_the_demo():
+    shown = subprocess.check_output([sys.executable, ROOT / "examples" / "demo.py"], text=True)
+    assert int(re.search(r"cut the total delay by (\d+)%", shown)[1]) >= 10
