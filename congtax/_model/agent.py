@@ -30,12 +30,15 @@ class Agent:
     fixed_costs: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
+        unordered = isinstance(self.actions, set | frozenset)
         actions = tuple(_items("an action", a) for a in _items("actions", self.actions))
         if not actions:
             raise InputError(f"Agent: {_CAUSES['empty']}")
         object.__setattr__(self, "actions", actions)
         object.__setattr__(self, "count", checks.whole("count", self.count, 1, MAX_AGENTS))
         if self.fixed_costs is not None:
+            if unordered or isinstance(self.fixed_costs, set | frozenset):
+                raise InputError("Agent: fixed costs match actions by position; give both as lists")
             given = _items("fixed_costs", self.fixed_costs)
             if len(given) != len(actions):
                 raise InputError(f"Agent: {_mismatch(len(given), len(actions))}")

@@ -104,7 +104,7 @@ def _schema_message(value: Any, schema: Any, path: str, error: str) -> str:
     inner = inner.rstrip("`")
     place = path + inner
     if unknown := re.match(r"Object contains unknown field `(.*)`$", cause, re.DOTALL):
-        keys = _keys(schema) if not inner else []
+        keys = _keys(schema, value) if not inner else []
         mend = f"; the keys here are {', '.join(keys)}" if keys else ""
         return f"{place}: unknown key {quote(unknown[1])}{suggest(unknown[1], keys)}{mend}"
     cause = cause[0].lower() + cause[1:]
@@ -121,8 +121,12 @@ def _schema_message(value: Any, schema: Any, path: str, error: str) -> str:
     return f"{place} is {quote(value)}: {cause}"
 
 
-def _keys(schema: Any) -> list[str]:
+def _keys(schema: Any, value: Any) -> list[str]:
+    """The keys that `value` may have: of a tagged union, those of its own type alone."""
+    tag = value.get("type") if isinstance(value, Mapping) else None
     options = get_args(schema) or (schema,)
+    tagged = (o for o in options if hasattr(o, "__struct_config__"))
+    options = tuple(o for o in tagged if o.__struct_config__.tag == tag) or options
     fields = (key for option in options for key in getattr(option, "__struct_fields__", ()))
     return list(dict.fromkeys(fields))
 

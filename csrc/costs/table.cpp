@@ -20,7 +20,8 @@ Slope Table::slope(double v) const {
 
 double Table::taxed(double x, double v) const {
   if (v == 0) return x <= length ? at(x) : total(x) / x;
-  if (beyond(v, v) && x > length) return marginal(length);
+  // Below v, f(x) draws on the loads under x, so x too must be well clear of the table.
+  if (beyond(v, v) && x > length + 20 * std::sqrt(v)) return marginal(length);
   return unrolled_taxed_cost(x, v, poisson(v), total(length), [&](double i) { return total(i); });
 }
 
