@@ -29,6 +29,8 @@ class Names(Frozen):
         except (TypeError, UnicodeError):
             bad = next(n for n in given if not isinstance(n, str) or _has_surrogate(n))
             raise InputError(f"the {kind} name {quote(bad)} must be text") from None
+        if set(map(type, given)) - {str}:  # NumPy's strings, say, which JSON encoders refuse
+            given = tuple(map(str.__str__, given))
         self._set(kind=kind, _size=len(given), _given=given)
 
     @cached_property

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from congtax import _pack
 from congtax._base import checks
 from congtax._base.frozen import Floats, Indices
@@ -47,7 +49,7 @@ class Agent:
 
 
 def _items(name: str, values: Any) -> tuple[Any, ...]:
-    if isinstance(values, str | bytes | dict) or not isinstance(values, Iterable):
+    if isinstance(values, str | bytes | dict) or not np.iterable(values):
         raise InputError(f"{name} is {quote(values)}; it must be a list")
     return tuple(sorted(values, key=str) if isinstance(values, set | frozenset) else values)
 

@@ -29,6 +29,8 @@ class Cost:
     _type: ClassVar[str]
 
     def __post_init__(self) -> None:
+        if not isinstance(self, TYPES):
+            raise InputError("Cost is only a base; use Polynomial, Power, BPR or Table")
         for field in fields(self):
             value = getattr(self, field.name)
             if field.type is float:
@@ -127,9 +129,10 @@ class Table(Cost):
         values = []
         for load in range(1, checks.whole("max_load", max_load, 1, MAX_TABLE_LENGTH) + 1):
             try:
-                values.append(checks.number(f"the cost at load {load}", fn(load)))
-            except ArithmeticError as error:
+                value = fn(load)
+            except (ArithmeticError, ValueError) as error:  # math.log(0) raises the latter
                 raise InputError(f"the cost at load {load} cannot be computed: {error}") from error
+            values.append(checks.number(f"the cost at load {load}", value))
         return cls(values)
 
 

@@ -1,7 +1,7 @@
 """The approximation factor of a cost or a game."""
 
 from congtax._model.base import BaseGame
-from congtax._model.costs import Cost, require_cost
+from congtax._model.costs import Cost, poisson_cost
 
 
 def rho(cost: Cost | BaseGame) -> float:
@@ -16,4 +16,5 @@ def rho(cost: Cost | BaseGame) -> float:
     """
     if isinstance(cost, BaseGame):
         return cost._resources.rho
-    return require_cost("cost", cost)._compiled.rho()
+    poisson_cost(cost, 1)  # refuses what is no cost, and one that overflows from the start
+    return cost._compiled.rho()

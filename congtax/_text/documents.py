@@ -85,7 +85,13 @@ def fit(value: Any, schema: type[_Schema] | Any, path: str = "$") -> _Schema:
         with bulk_allocation():
             fitted: _Schema = msgspec.convert(value, schema)
     except (msgspec.ValidationError, UnicodeError, OverflowError) as error:
-        raise InputError(_schema_message(value, schema, path, str(error))) from None
+        try:  # a document built in Python may hold NumPy's numbers and arrays
+            value = msgspec.to_builtins(value, builtin_types=[bytes], enc_hook=lambda x: x.tolist())
+            fitted = msgspec.convert(value, schema)
+        except msgspec.ValidationError as remaining:
+            raise InputError(_schema_message(value, schema, path, str(remaining))) from None
+        except (AttributeError, TypeError, ValueError, OverflowError, RecursionError):
+            raise InputError(_schema_message(value, schema, path, str(error))) from None
     return fitted
 
 

@@ -5,6 +5,7 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from random_games import random_game
 
@@ -130,3 +131,24 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match=r"game\.json"):
         GAME.save(path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_names_from_numpy_can_be_saved(tmp_path):
+    names = np.array(["r", "s"])
+    game = ct.Game(dict.fromkeys(names, ct.Table([1])), {name: [[name]] for name in names})
+    game.save(tmp_path / "game.json")
+    assert ct.load(tmp_path / "game.json") == game
+    ct.solve(game).save(tmp_path / "solution.json")
+    assert json.loads((tmp_path / "solution.json").read_text())["loads"] == {"r": 1, "s": 1}
+
+
+def test_a_document_may_hold_numpy_values():
+    document = json.loads(TEXT)
+    document["resources"]["slow"]["values"] = np.array([4, 4, 5])
+    document["resources"]["disk"]["scale"] = np.float64(0.5)
+    document["agents"]["web"]["count"] = np.int64(4)
+    assert ct.Game.from_dict(document) == GAME
+    for wrong in np.True_, np.arange(2), object():
+        document["agents"]["web"]["count"] = wrong
+        with pytest.raises(ct.InputError, match=r"web\.count is"):
+            ct.Game.from_dict(document)

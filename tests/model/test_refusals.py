@@ -3,7 +3,7 @@
 import random
 import re
 from itertools import pairwise
-from math import exp, inf, nan
+from math import exp, inf, log, nan
 
 import numpy as np
 import pytest
@@ -69,6 +69,10 @@ def refused(words):
         (ct.taxed_cost, [LINEAR, 1.5, 1], "whole number"),
         (ct.taxed_cost, [LINEAR, [1, 2], [1, 2, 3]], "broadcast"),
         (ct.rho, [None], "must be a Polynomial"),
+        (ct.rho, [ct.Power(1e305, 10.5)], "overflows"),
+        (ct.Cost, [], "use Polynomial"),
+        (ct.Table.from_function, [lambda x: -log(3 - x), 5], "at load 3"),
+        (ct.Agent, [np.array(3)], "must be a list"),
         (ct.Agent, [[]], "no actions"),
         (ct.Agent, [["r"]], "must be a list"),
         (ct.Agent, [[["r"]], 0], "count is 0"),

@@ -133,6 +133,30 @@ def test_python_threads_may_share_a_game():
     np.testing.assert_array_equal(together, [ct.solve(game, seed=s).loads for s in range(4)])
 
 
+@pytest.mark.heavy
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
+@pytest.mark.parametrize(
+    ("call", "caller"), [(ct.design_taxes, "design_taxes"), (ct.equilibrium, "settle")]
+)
+def test_signals_are_heard_inside_kernels_that_take_no_callback(call, caller):
+    """Alarms that a kernel ignores are merged into one, which is handled when it returns."""
+    game, heard = ct.generate.bundles(150_000, degree=3), []
+
+    def interrupt(number, frame):
+        heard.append((frame.f_code.co_name, frame.f_lasti))
+        if heard[-1][0] == caller and heard.count(heard[-1]) == 2:
+            raise TimeoutError
+
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+    try:
+        with pytest.raises(TimeoutError):
+            call(game)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
 ENDLESS = """
 import signal, sys, threading
 import congtax as ct
