@@ -45,7 +45,9 @@ def test_reference_values(case):
     assert ct.taxed_cost(cost, case["x"], case["v"]).tolist() == close(case["f"])
 
 
-@pytest.mark.parametrize("v", [1e-9, 0.3, 6, 47.9, 48.1, 130.5, 747, 3000.25])
+@pytest.mark.parametrize(
+    "v", [1e-9, 0.3, 6, 47.9, 48.1, 130.5, 747, pytest.param(3000.25, marks=pytest.mark.heavy)]
+)
 @pytest.mark.parametrize("cost", COSTS, ids=repr)
 def test_against_mpmath(cost, v):
     exact = Precise(cost, v)

@@ -34,6 +34,7 @@ def test_nobody_can_gain(seed, count):
     ],
     ids=str,
 )
+@pytest.mark.heavy
 def test_large_groups_that_trade_places_do_not_crawl(recipe):
     """Plain best response swaps a few members a pass here, so its passes grow with the count."""
     game = random_game(*recipe)
