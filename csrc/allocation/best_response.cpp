@@ -1,5 +1,6 @@
 #include "allocation/best_response.hpp"
 
+#include "allocation/drift.hpp"
 #include "base/random.hpp"
 #include "base/search.hpp"
 #include "model/pairing.hpp"
@@ -39,7 +40,8 @@ class Dynamics {
       const bool moved = sweep(order_, true);
       for (int round = 0; moved && round < 16 && sweep(restless_, false);) ++round;
       if (control.stopped()) break;
-      // New actions are due well before the old ones have settled, unless the end is near.
+      if (moved) hasten();
+ // New actions are due well before the old ones have settled, unless the end is near.
       const bool grown = source && source->add_replies(stay_, join_, choices_, context_);
       if (!moved && !grown) return {std::move(choices_), Status::converged, evaluations_};
     }
@@ -52,6 +54,20 @@ class Dynamics {
     join_[r] = charge_(r, load + 1);
     stay_[r] = load > 0 ? std::min(charge_(r, load), join_[r]) : join_[r];
   }
+  // The drift is measured over spans of passes that double, so that it outgrows the jitter.
+  void hasten() {
+    if (earlier_.menu == choices_.menu && follow_drift(earlier_.amounts, charge_, loads_, choices_)) {
+      const std::vector<double> loads = choices_.loads(game_.resources());
+      for (Index r = 0; r < loads.size(); ++r) {
+        if (loads[r] != loads_[r]) set_load(r, loads[r]);
+      }
+    }
+    if (++age_ < span_) return;
+    earlier_ = choices_;
+    age_ = 0;
+    span_ = span_ < 256 ? 2 * span_ : 2;
+  }
+
   double stay_cost(Index a) const {
     return choices_.menu->quote(a, [&](Index r) { return stay_[r]; });
   }
@@ -177,7 +193,8 @@ class Dynamics {
   const Game& game_;
   const Charge& charge_;
   Context context_;
-  Choices choices_;
+  Choices choices_, earlier_;
+ Index age_ = 0, span_ = 8;
   std::vector<double> loads_, stay_, join_;
   std::vector<Index> order_, restless_;
   Difference difference_;

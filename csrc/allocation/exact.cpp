@@ -1,5 +1,7 @@
 #include "allocation/exact.hpp"
+
 #include "base/search.hpp"
+
 
 namespace congtax {
 namespace {
@@ -11,14 +13,14 @@ constexpr double kTie = 1e-13;  // prices this close, relatively, are equal
 template <class Family>
 class Flow {
  public:
-  Flow(const Game& game, const std::vector<Family>& curves, Control& control)
+  Flow(const Game& game, const std::vector<Family>& curves, const Choices& guide, Control& control)
       : game_(game),
         menu_(*game.menu()),
         curves_(curves),
         pacer_(control),
         free_(game.resources()),
         first_group_(free_ + 1),
-        choices_(game.nothing_chosen()),
+        choices_(guide),
         nodes_(first_group_ + game.groups() + 1),
         loads_(first_group_),
         edges_(2 * static_cast<std::size_t>(menu_.actions())) {
@@ -31,28 +33,35 @@ class Flow {
       for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
         edges_[--nodes_[resource_of(a)].first_edge] = {first_group_ + g, a};
         edges_[menu_.actions() + a] = {resource_of(a), a};
+ loads_[resource_of(a)] += guide.amounts[a];
       }
     }
   }
 
   // Prices are snapped to a coarse grid, which turns near ties into the exact ties of an optimum.
-  void start(const std::vector<double>& prices, const Choices& guide) {
+  void snap(const std::vector<double>& prices) {
     for (Index r = 0; r < free_; ++r) {
-      const double grid = std::exp2(std::floor(std::log2(prices[r] + 1e-300)) - 6);
+      const double grid = std::exp2(std::floor(std::log2(prices[r] + 1e-300)) - (menu_.fixed_costs.empty() ? 6 : 12));
       const double step = game_.integral() ? std::max(grid, 1.0) : grid;
       nodes_[r].price = std::round(prices[r] / step) * step;
     }
+  }
+
+  // Moves every agent that is not on a cheapest action to one. Returns whether there was any.
+  bool seat_agents() {
+    bool moved = false;
     for (Index g = 0; g < game_.groups(); ++g) {
       const Index first = menu_.group_start[g], last = menu_.group_start[g + 1];
       Index best = first;
       for (Index a = first + 1; a < last; ++a) best = quote(a) < quote(best) ? a : best;
       const double least = nodes_[first_group_ + g].price = quote(best);
-      double left = game_.counts()[g];
       for (Index a = first; a < last; ++a) {
-        if (guide.amounts[a] > 0 && quote(a) == least) left -= place(a, guide.amounts[a]);
+        if (quote(a) <= least + 8 * kTie * std::abs(least) || choices_.amounts[a] == 0) continue;
+        place(best, -place(a, -choices_.amounts[a]));
+        moved = true;
       }
-      place(best, left);
     }
+    return moved;
   }
 
   void run(Control& control) {
@@ -75,6 +84,7 @@ class Flow {
           if (pacer_.stopped_after(reached_.size())) return;
         }
       }
+      
       if (balanced) return;
     }
   }
@@ -194,7 +204,7 @@ class Flow {
     const double wanted = -room<Up>(source);
     double surplus = 0;
     Event last{};
-    ++searches_;
+    
     for (std::size_t head = 0;;) {
       if (head < queue_.size()) {
         last = {nodes_[queue_[head]].distance, 0, 0, queue_[head]};
@@ -212,7 +222,7 @@ class Flow {
       }
       if (nodes_[u].scanned) continue;
       nodes_[u].scanned = true;
-      ++scanned_;
+      
       if (u < first_group_) {
         const double spare = room<Up>(u);
         if (spare > 0 || u == free_) break;
@@ -221,8 +231,8 @@ class Flow {
       }
       scan<Up>(u);
     }
-    for (const Index u : reached_) {
-      Node& node = nodes_[u];
+    
+for (const Index u : reached_) { Node& node = nodes_[u];
       if (node.scanned) node.price += (Up ? 1 : -1) * (last.distance - node.distance);
       node.distance = kInfinity;
       node.scanned = false;
@@ -259,7 +269,7 @@ class Flow {
   std::vector<Index> reached_, queue_;
   std::vector<Event> heap_;
   bool long_steps_ = true;
-  double searches_ = 0, scanned_ = 0;
+  
 };
 
 }  // namespace
@@ -267,9 +277,15 @@ class Flow {
 ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const Choices& guide,
                      Control& control) {
   return game.costs().visit([&](const auto& curves) {
-    Flow flow(game, curves, control);
-    flow.start(prices, guide);
-    flow.run(control);
+    Flow flow(game, curves, guide, control);
+    flow.snap(prices);
+    flow.seat_agents();
+    // A price that has fallen by many orders of magnitude keeps the rounding error of its past.
+    // Each further round starts from exact quotes, and so wins about fifteen digits back.
+    Index round = 0;
+    do {
+      flow.run(control);
+    } while (++round < 24 && !control.stopped() && flow.seat_agents());
     return flow.finish();
   });
 }

@@ -36,10 +36,14 @@ Index count_of(const Container& values) {
   return static_cast<Index>(values.size());
 }
 
-inline void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__)
-  __builtin_prefetch(address);
-#endif
+inline void prefetch( const void* address) {
+__builtin_prefetch(address);
+}
+
+// `value` if `test` is positive, else 0. Compilers turn the plain form into a branch.
+inline double if_positive(double test, double value) {
+  using Pair = double __attribute__((vector_size(16)));
+  return (Pair{test} > Pair{} ? Pair{value} : Pair{})[0];
 }
 
 // Compensated sum, so that totals over millions of terms keep their last digits.

@@ -6,7 +6,8 @@ namespace congtax {
 namespace {
 
 constexpr double kMaxAgents = 1e12;
-constexpr double kMaxValue = 1e290;  // leaves room to sum over all resources and agents
+constexpr double kMaxValue = 1e290;      // leaves room to sum over all resources and agents
+constexpr double kMaxFixedCost = 1e270;  // as in the packer, so that every saved game loads again
 
 void check_pointers(const char* name, const std::vector<Index>& starts, std::size_t end,
                     const char* what) {
@@ -73,6 +74,7 @@ void Game::check_actions(Menu& menu) {
   max_loads_.assign(resources(), 0);
   menu.overlapping.assign(groups(), 0);
   single_resource_ = true;
+  menu.width = menu.actions() > 0 ? count_of(menu.action(0)) : 0;
   integral_ = costs_->integral();
   std::vector<Index> last_user(resources(), 0);  // one past the last action that held it
   bool any_fixed = false;
@@ -87,12 +89,13 @@ void Game::check_actions(Menu& menu) {
                          ": " + cause);
       };
       const double fixed = menu.fixed(a);
-      if (!(fixed >= 0 && fixed * counts_[g] <= kMaxValue)) {
+      if (!(fixed >= 0 && fixed <= kMaxFixedCost)) {
         refuse("the fixed cost is " + show(fixed) + "; it must be 0 or more and not overflow");
       }
       any_fixed |= fixed != 0;
       integral_ &= fixed == 0 || fixed == std::floor(fixed);
       single_resource_ &= menu.action(a).size() <= 1;
+      if (menu.action(a).size() != menu.width) menu.width = 0;
       for (const Index r : menu.action(a)) {
         if (r >= resources()) {
           refuse("resource " + std::to_string(r) + " is out of range; there are " +

@@ -2,6 +2,29 @@
 
 namespace congtax {
 
+namespace {
+
+template <Index Width>
+void sum_rows(const Index* resources, Index rows, const double* price, double* sums) {
+  for (Index i = 0; i < rows; ++i, resources += Width) {
+    double sum = price[resources[0]];
+    for (Index k = 1; k < Width; ++k) sum += price[resources[k]];
+    sums[i] = sum;
+  }
+}
+
+}  // namespace
+
+void Menu::quote_all(Index first, Index last, const double* price, double* quotes) const {
+  constexpr decltype(&sum_rows<1>) kUnrolled[] = {sum_rows<1>, sum_rows<2>, sum_rows<3>, sum_rows<4>};
+  if (width == 0 || width > std::size(kUnrolled)) {
+    for (Index a = first; a < last; ++a) *quotes++ = quote(a, [&](Index r) { return price[r]; });
+    return;
+  }
+  kUnrolled[width - 1](resources.data() + action_start[first], last - first, price, quotes);
+  for (Index a = first; a < last && !fixed_costs.empty(); ++a) *quotes++ += fixed_costs[a];
+}
+
 std::vector<double> Choices::loads(Index resources) const {
   std::vector<double> load(resources);
   for (Index a = 0; a < amounts.size(); ++a) {

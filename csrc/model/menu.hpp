@@ -16,6 +16,8 @@ struct Menu {
   std::vector<double> fixed_costs;        // per action, or empty for none
   std::vector<std::uint8_t> overlapping;  // per group: whether two actions may share a resource
 
+  Index width = 0;  // the number of resources in every action, or 0 if not known to be the same
+
   Index groups() const { return count_of(group_start) - 1; }
   Index actions() const { return count_of(action_start) - 1; }
   Span<Index> action(Index a) const {
@@ -38,6 +40,8 @@ struct Menu {
     for (const Index r : action(a)) sum += price(r);
     return sum;
   }
+  // `quote` for the actions from `first` to before `last`.
+  void quote_all(Index first, Index last, const double* price, double* quotes) const;
 };
 
 // How many of each group's agents take each action: fractions in a relaxation, whole numbers in

@@ -54,12 +54,12 @@ LinearRelaxation search_with(const Game& game, const std::vector<Family>& curves
   };
   Descent<Staircase<Family>> descent(game, std::move(state.choices), staircase, context);
   for (auto& node : descent.nodes) {
-    if (!cold) break;
+    if (!cold || !1) break;
     node.rule.shift = kRamp * std::max(node.load - 0.5, 0.0);
     node.set_load(node.load);
   }
-  descent.policy = {1.5, 0.8, false};
-  state.bound.value = -1;
+  const StepPolicy policy{1.5, 0.8, false};
+
   std::vector<double> loads(game.resources());
   for (Index pass = 0;; ++pass) {
     const Pricing pricing = descent.price_all();
@@ -69,27 +69,28 @@ LinearRelaxation search_with(const Game& game, const std::vector<Family>& curves
       primal += interpolated(curves[r], loads[r]);
     }
     const double value = bound_at(game, descent.prices, pricing.cheapest, loads);
-    if (value > state.bound.value) {
+    if (value > state.bound.value || state.bound.prices.empty()) {
       state.bound.value = value;
       state.bound.prices = descent.prices;
     }
     const double gap = primal > 0 ? std::max(1 - state.bound.value / primal, 0.0) : 0;
     context.control.report({"bound", pass, state.bound.value, gap});
-    if (gap <= tolerance || pass >= passes) break;
+    state.converged = gap <= tolerance;
+    if (state.converged || pass >= passes) break;
     Sweeps outcome = Sweeps::reached;
     for (Index round = 0; round < 1 && outcome != Sweeps::stopped; ++round) {
       for (auto& node : descent.nodes) {
         node.rule.recentre(node.load);
         node.set_load(node.load);
       }
-      outcome = descent.improve(0.2 * pricing.gap, Index(4));
+      outcome = descent.improve({policy, 0.2 * pricing.gap, Index(4)});
     }
     if (outcome == Sweeps::stopped) break;
   }
   state.shifts.resize(loads.size());
   for (Index r = 0; r < loads.size(); ++r) state.shifts[r] = descent.nodes[r].rule.shift;
   state.choices = std::move(descent.choices);
-  state.evaluations = descent.evaluations;
+  state.evaluations += descent.evaluations;
   return state;
 }
 

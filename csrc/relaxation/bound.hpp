@@ -26,6 +26,7 @@ struct LinearRelaxation {
   Choices choices;
   std::vector<double> shifts;  // each resource's place on its staircase, or empty
   Bound bound;
+  bool converged = false;
   double evaluations = 0;
 };
 

@@ -28,14 +28,12 @@ class Strategy {
   template <class Solver>
   Sweeps improve(Solver& descent, double enough) {
     const bool momentum = slow_passes_ >= 2 && !careful_;
-    if (careful_) {
-      descent.policy = {1, 0, exact_};
-    } else {
-      descent.policy = momentum ? StepPolicy{1, 0.1, exact_} : StepPolicy{1.4, 0.8, exact_};
-    }
+    StepPolicy policy{1.5, 0.8, exact_};
+    if (careful_ || momentum) policy = {1, careful_ ? 0 : 0.1, exact_};
     const Index sweeps = Index(16) << (momentum ? std::min<Index>(slow_passes_, 6) : 0);
-    const double target = std::max(share_ * last_gap_, 0.5 * enough);
-    const Sweeps outcome = descent.improve(target, sweeps, momentum);
+    const double target =
+        std::max(share_ * last_gap_, 0.7 * enough) * std::clamp(descent.seen / last_gap_, 0.1, 1.0);
+    const Sweeps outcome = descent.improve({policy, target, sweeps, !momentum, momentum});
     reached_ = outcome == Sweeps::reached;
     return outcome;
   }
@@ -49,10 +47,18 @@ class Strategy {
   double last_gap_ = kInfinity, best_gap_ = kInfinity;
 };
 
-template <class Family>
-Relaxation relax_with(const Game& game, const std::vector<Family>& curves, Choices start,
-                      double tolerance, Context context) {
-  Descent<Family> descent(game, std::move(start), [&](Index r) { return curves[r]; }, context);
+// A smaller and cheaper rule for ℓ of degree 1 or less.
+struct Affine {
+  double b1, twice_b2;
+
+  double poisson(double v) const { return v * (b1 + 0.5 * twice_b2 * v); }
+  Slope slope(double v) const { return {b1 + twice_b2 * v, twice_b2}; }
+};
+
+template <class MakeRule>
+Relaxation relax_with(const Game& game, MakeRule make_rule, Choices start, double tolerance,
+                      Context context) {
+  Descent<decltype(make_rule(0))> descent(game, std::move(start), make_rule, context);
   Relaxation result;
   Strategy strategy(game);
   Pricing pricing;
@@ -93,7 +99,13 @@ Relaxation relax_with(const Game& game, const std::vector<Family>& curves, Choic
 
 Relaxation relax(const Game& game, Choices start, double tolerance, Context context) {
   return game.costs().visit([&](const auto& curves) {
-    return relax_with(game, curves, std::move(start), tolerance, context);
+    if constexpr (std::is_same_v<decltype(curves[0]), const Quadratic&>) {
+      const auto affine = [&](Index r) { return Affine{curves[r].b1, 2 * curves[r].b2}; };
+      if (game.costs().affine())
+        return relax_with(game, affine, std::move(start), tolerance, context);
+    }
+    return relax_with(
+        game, [&](Index r) { return curves[r]; }, std::move(start), tolerance, context);
   });
 }
 

@@ -5,85 +5,127 @@
 namespace congtax {
 namespace {
 
-constexpr Index kBlockGroups = 4096;
+constexpr Index kBlockGroups = 2048;
+constexpr double kMargin = 0.5;  // of the mean spread of prices within a group
 
-// Drops from the block's last group the resources that all its options share.
-void strip_shared(Block& block, std::vector<Index>& uses) {
-  Block::Group& group = block.groups.back();
-  const Index begin = block.options[group.first].first, options = group.last - group.first;
-  for (Index i = begin; i < block.resources.size(); ++i) ++uses[block.resources[i]];
-  group.overlapping = false;
-  Index kept = begin;
-  for (Index o = group.first; o < group.last; ++o) {
-    Option& option = block.options[o];
-    const Span<Index> given = block.resources_of(option);
-    option.first = kept;
+// Drops the resources that all the options share; they are the last in `resources`, whose new
+// length goes to `end`. Returns whether some options still share one.
+bool strip_shared(Option* first, Option* last, Index* resources, Index& end, Index* uses) {
+  const Index begin = first->first, options = static_cast<Index>(last - first);
+  for (Index i = begin; i < end; ++i) ++uses[resources[i]];
+  bool overlapping = false;
+  end = begin;
+  for (Option* option = first; option < last; ++option) {
+    const Span<Index> given{resources + option->first, resources + option->last};
+    option->first = end;
     for (const Index r : given) {
-      if (uses[r] == options) {
-        if (o + 1 == group.last) uses[r] = 0;
-        continue;
-      }
-      group.overlapping |= uses[r] > 1;
-      block.resources[kept++] = r;
+      const Index users = uses[r];
+      resources[end] = r;
+      end += users < options;
+      overlapping |= (users > 1) & (users < options);
+      if (option + 1 == last) uses[r] = 0;
     }
-    option.last = kept;
+    option->last = end;
   }
-  block.resources.resize(kept);
-  for (Index i = begin; i < kept; ++i) uses[block.resources[i]] = 0;
+  for (Index i = begin; i < end; ++i) uses[resources[i]] = 0;
+  return overlapping;
 }
 
 }  // namespace
 
-void WorkingSet::fill(Block& block, Index first_group, Index last_group, const Choices& choices,
-                      const std::vector<double>& counts, const std::vector<double>& price,
-                      Scratch& scratch) const {
+void WorkingSet::select(Block& block, Index first_group, Index last_group, const Choices& choices,
+                        const std::vector<double>& counts, const std::vector<double>& price,
+                        Scratch& scratch) const {
   const Menu& menu = *choices.menu;
-  block.groups.clear();
-  block.options.clear();
-  block.actions.clear();
-  block.resources.clear();
-  double gap = 0, fixed = 0, spread = 0;
+  const Index base = menu.group_start[first_group], actions = menu.group_start[last_group] - base;
+  if (scratch.quotes.size() < actions)
+    scratch.quotes.resize(actions), scratch.wanted.resize(actions);
+  double* quotes = scratch.quotes.data();
+  const double* amounts = &choices.amounts[base];
+  menu.quote_all(base, base + actions, price.data(), quotes);
+  block.fixed = 0;
+  for (Index k = 0; k < actions && !menu.fixed_costs.empty(); ++k) {
+    block.fixed += amounts[k] * menu.fixed_costs[base + k];
+  }
+
+  std::array<Chosen*, Block::kShapes> next;
+  for (Index shape = 0; shape < Block::kShapes; ++shape) {
+    scratch.chosen[shape].resize(last_group - first_group);
+    next[shape] = scratch.chosen[shape].data();
+  }
+  double gap = 0, spread = 0;
   Sum cheapest;
+  Index end = 0;
   for (Index g = first_group; g < last_group; ++g) {
-    const Index first = menu.group_start[g], size = menu.group_start[g + 1] - first;
-    if (scratch.quotes.size() < size) scratch.quotes.resize(size);
-    double* quotes = scratch.quotes.data();
-    const double* amounts = &choices.amounts[first];
-    double least = kInfinity, dearest_used = 0;
-    for (Index k = 0; k < size; ++k) {
-      quotes[k] = menu.quote(first + k, [&](Index r) { return price[r]; });
+    const Index first = menu.group_start[g] - base, last = menu.group_start[g + 1] - base;
+    double least = kInfinity, dearest_used = 0, own_gap = 0;
+    for (Index k = first; k < last; ++k) {
       least = std::min(least, quotes[k]);
-      dearest_used = std::max(dearest_used, quotes[k] * (amounts[k] > 0));
+      dearest_used = std::max(dearest_used, if_positive(amounts[k], quotes[k]));
     }
     const double limit = dearest_used + margin_;
-    Index wanted = 0;
-    for (Index k = 0; k < size; ++k) {
-      gap += amounts[k] * (quotes[k] - least);
-      fixed += amounts[k] * menu.fixed(first + k);
-      wanted += quotes[k] <= limit;
+    const Index start = end;
+    for (Index k = first; k < last; ++k) {
+      own_gap += amounts[k] * (quotes[k] - least);
+      scratch.wanted[end] = base + k;
+      end += quotes[k] <= limit;
     }
+    gap += own_gap;
     cheapest += counts[g] * least;
-    if (wanted < 2) continue;
-
     spread += dearest_used - least;
-    const Index start = count_of(block.options);
-    for (Index k = 0; k < size; ++k) {
-      if (quotes[k] > limit) continue;
-      const Index from = count_of(block.resources);
-      for (const Index r : menu.action(first + k)) block.resources.push_back(r);
-      block.options.push_back({amounts[k], menu.fixed(first + k), from, count_of(block.resources)});
-      block.actions.push_back(first + k);
-    }
-    block.groups.push_back({start, start + wanted, false});
-    if (menu.overlapping[g]) {
-      scratch.uses.resize(price.size());
-      strip_shared(block, scratch.uses);
-    }
+    const Index size = end - start, shape = size <= Block::kWidest ? size : Block::kWide;
+    *next[shape] = {g, start, end};
+    next[shape] += size > 1;
+  }
+  block.moving = 0;
+  for (Index shape = 0; shape < Block::kShapes; ++shape) {
+    scratch.chosen[shape].resize(static_cast<Index>(next[shape] - scratch.chosen[shape].data()));
+    block.moving += count_of(scratch.chosen[shape]);
   }
   block.gap = gap;
   block.cheapest = cheapest.value();
-  block.fixed = fixed;
   block.spread = spread;
+}
+
+void WorkingSet::gather(Block& block, const Choices& choices, const std::vector<double>& counts,
+                        Scratch& scratch) {
+  const Menu& menu = *choices.menu;
+  Index options = 0, entries = 0;
+
+  for (const std::vector<Chosen>& list : scratch.chosen) {
+    for (const Chosen& chosen : list) {
+      options += chosen.last - chosen.first;
+      for (Index i = chosen.first; i < chosen.last && menu.width != 1; ++i) {
+        entries += count_of(menu.action(scratch.wanted[i]));
+      }
+    }
+  }
+  if (menu.width == 1) entries = options;
+  for (std::vector<Block::Group>& groups : block.groups) groups.clear();
+  block.options.resize(options);
+  block.actions.resize(options);
+  block.resources.resize(entries);
+  Index* resources = block.resources.data();
+  Index o = 0, end = 0;
+  for (Index shape = 0; shape < Block::kShapes; ++shape) {
+    block.groups[shape].reserve(scratch.chosen[shape].size());
+    for (const Chosen& chosen : scratch.chosen[shape]) {
+      const Index first = o;
+      for (Index i = chosen.first; i < chosen.last; ++i, ++o) {
+        const Index a = block.actions[o] = scratch.wanted[i], from = end;
+        for (const Index r : menu.action(a)) resources[end++] = r;
+        block.options[o] = {choices.amounts[a], menu.fixed(a), from, end};
+      }
+      bool overlapping = menu.overlapping[chosen.group];
+      if (overlapping) {
+        Option* begin = &block.options[first];
+        overlapping = strip_shared(begin, begin + (o - first), resources, end, scratch.uses.data());
+      }
+      block.groups[overlapping ? Block::kOverlapping : shape].push_back(
+          {counts[chosen.group], 0, first, o});
+    }
+  }
+  block.single = menu.width == 1 && end == options;
 }
 
 Pricing WorkingSet::rebuild(const Choices& choices, const std::vector<double>& counts,
@@ -94,23 +136,43 @@ Pricing WorkingSet::rebuild(const Choices& choices, const std::vector<double>& c
   parallel_for(count_of(blocks), context, [&](Index b, Index worker) {
     // Filled out of line, or threads would fight over the cache lines of neighbouring blocks.
     Block block = std::move(blocks[b]);
-    fill(block, b * kBlockGroups, std::min(groups, (b + 1) * kBlockGroups), choices, counts, price,
-         scratch_[worker]);
+    Scratch& scratch = scratch_[worker];
+    scratch.uses.resize(price.size());
+    const Index first = b * kBlockGroups, last = std::min(groups, first + kBlockGroups);
+    select(block, first, last, choices, counts, price, scratch);
+    gather(block, choices, counts, scratch);
     blocks[b] = std::move(block);
   });
   Pricing pricing;
   Sum cheapest;
-  double spread = 0, moving = 1;
+  double spread = 0;
+  moving_ = 1;
   for (const Block& block : blocks) {
     pricing.gap += block.gap;
     cheapest += block.cheapest;
     pricing.fixed += block.fixed;
     spread += block.spread;
-    moving += count_of(block.groups);
+    moving_ += block.moving;
   }
   pricing.cheapest = cheapest.value();
-  margin_ = 0.5 * spread / moving;
+  margin_ = kMargin * spread / moving_;
   return pricing;
+}
+
+double WorkingSet::pick_hot(double gap) {
+  const double threshold = 0.7 * gap / moving_;
+  double picked = 1;
+  for (Block& block : blocks) {
+    for (Index shape = 0; shape < Block::kShapes; ++shape) {
+      std::vector<Block::Group>& hot = block.hot[shape];
+      hot = block.groups[shape];
+      Index kept = 0;
+      for (const Block::Group group : hot) hot[kept] = group, kept += group.gap > threshold;
+      hot.resize(kept);
+      picked += kept;
+    }
+  }
+  return picked / moving_;
 }
 
 void WorkingSet::write_back(Choices& choices) const {

@@ -4,8 +4,11 @@
 // remaining actions share. Groups are cut into blocks of fixed size, which threads fill apart.
 #pragma once
 
+#include <array>
+
 #include "base/parallel.hpp"
 #include "model/menu.hpp"
+#include "relaxation/water_level.hpp"
 
 namespace congtax {
 
@@ -14,21 +17,27 @@ struct Option {
   Index first, last;  // into the block's resources
 };
 
+// Groups are sorted by their number of options, so that loops over them are predictable.
 struct Block {
   struct Group {
+    double total;
+ double gap;  // as its last step found it
     Index first, last;  // into `options`
-    bool overlapping;
   };
+  // Shapes 2 to kWidest have that many options, which share no resource.
+  static constexpr Index kOverlapping = 0, kWide = 1, kWidest = Basins::kMaxOptions, kShapes = kWidest + 1;
 
   Span<Index> resources_of(const Option& option) const {
     return {resources.data() + option.first, resources.data() + option.last};
   }
 
-  std::vector<Group> groups;
+  using Shapes = std::array<std::vector<Group>, kShapes>;
+ Shapes groups, hot;
   std::vector<Option> options;
   std::vector<Index> actions;  // each option's place in the menu
   std::vector<Index> resources;
-  double gap = 0, cheapest = 0, fixed = 0, spread = 0;
+  bool single = false;  // option i has resources[i] alone
+  double gap = 0, cheapest = 0, fixed = 0, spread = 0, moving = 0;
 };
 
 struct Pricing {
@@ -41,20 +50,29 @@ class WorkingSet {
  public:
   Pricing rebuild(const Choices& choices, const std::vector<double>& counts,
                   const std::vector<double>& price, Context context);
-  void write_back(Choices& choices) const;
+  // Lists as hot the groups with more than their part of `gap`. Returns their share of all.
+ double pick_hot(double gap);
+ void write_back(Choices& choices) const;
 
   std::vector<Block> blocks;
 
  private:
-  struct Scratch {
-    std::vector<double> quotes;
-    std::vector<Index> uses;
+  struct Chosen {
+    Index group, first, last;  // into `wanted`
   };
-  void fill(Block& block, Index first_group, Index last_group, const Choices& choices,
-            const std::vector<double>& counts, const std::vector<double>& price, Scratch&) const;
+  struct alignas(64) Scratch {
+    std::vector<double> quotes;
+    std::vector<Index> wanted, uses;
+    std::array<std::vector<Chosen>, Block::kShapes> chosen;
+  };
+  void select(Block& block, Index first_group, Index last_group, const Choices& choices,
+              const std::vector<double>& counts, const std::vector<double>& price, Scratch&) const;
+  static void gather(Block& block, const Choices& choices, const std::vector<double>& counts,
+                     Scratch&);
 
   std::vector<Scratch> scratch_;
-  double margin_ = 0;  // an unused action this close to a used one may soon be wanted
+  double moving_ = 1;
+ double margin_ = 0;  // an unused action this close to a used one may soon be wanted
 };
 
 }  // namespace congtax

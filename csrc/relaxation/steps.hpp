@@ -1,0 +1,233 @@
+// Steps of gradient projection on the groups of a working set. Each moves mass towards cheaper
+// actions by an over-relaxed Newton step and updates prices at once. A step that overshoots is
+// undone or cut back by a line search, so flat, steep and badly scaled costs all descend.
+//
+// `Rule` gives a resource's convex term φ: it has `Slope slope(double load)`.
+#pragma once
+
+#include "costs/poisson.hpp"
+#include "model/pairing.hpp"
+#include "relaxation/water_level.hpp"
+#include "relaxation/working_set.hpp"
+
+namespace congtax {
+
+template <class Rule>
+struct Node {
+  double price, curvature, load;
+  Rule rule;
+
+  void set_load(double value) {
+    load = std::abs(value);  // rounding may take it just below 0
+    const Slope slope = rule.slope(load);
+    price = slope.price;
+    curvature = slope.curvature;
+  }
+};
+
+struct StepPolicy {
+  double stretch = 1;    // multiplies the Newton step
+  double overshoot = 0;  // the slope allowed after a step, as a share of the slope before it
+  bool exact = false;    // φ is quadratic, so a step between two actions needs no checking
+};
+
+template <class Rule>
+class Stepper {
+ public:
+  using Group = Block::Group;
+
+  // `abreast` allows steps of several groups at once, which pays where they seldom meet.
+  Stepper(std::vector<Node<Rule>>& nodes, Index resources, bool abreast)
+      : nodes_(nodes), difference_(resources), abreast_(abreast) {}
+
+  // One step for each group, all of one shape. Notes the gap found in each, and returns their sum.
+  double sweep(Block& block, std::vector<Group>& groups, Index shape, bool backward, Pacer& pacer) {
+    const std::size_t size = groups.size();
+    // Lanes take groups from far apart in the list, since neighbours tend to share resources.
+    const bool together = abreast_ && shape >= 2 && policy.overshoot > 0;
+    const std::size_t stride = together ? size / Basins::kLanes : 0, rest = stride * Basins::kLanes;
+    const Leveller level_out = stride > 0 ? leveller(shape) : nullptr;
+    double gap = 0;
+    for (std::size_t i = 0; i < stride; ++i) {
+      Group* first = &groups[backward ? stride - 1 - i : i];
+      gap += block.single ? level<true>(block, first, stride, shape, level_out)
+                          : level<false>(block, first, stride, shape, level_out);
+    }
+    pacer.stopped_after(rest * shape);
+    for (std::size_t i = rest; i < size; ++i) {
+      Group& group = groups[backward ? size - 1 - (i - rest) : i];
+      gap += group.gap = balance(block, group, shape == Block::kOverlapping);
+      if (pacer.stopped_after(group.last - group.first)) break;
+    }
+    return gap;
+  }
+
+  StepPolicy policy;
+
+ private:
+  // Steps one group in each lane. They may meet on a resource, so the step is always checked.
+  template <bool Single>
+  double level(Block& block, Group* first, std::size_t stride, Index size, Leveller level_out) {
+    Node<Rule>* const nodes = nodes_.data();
+    Option* const options = block.options.data();
+    const Index* const resources = block.resources.data();
+    const auto visit = [&](Index o, auto action) {
+      if constexpr (Single) return action(nodes[resources[o]]);
+      for (Index i = options[o].first; i < options[o].last; ++i) action(nodes[resources[i]]);
+    };
+    Basins basins;
+    for (Index lane = 0; lane < Basins::kLanes; ++lane) {
+      const Group& group = first[lane * stride];
+      basins.total[lane] = group.total;
+      for (Index k = 0, o = group.first; k < size; ++k, ++o) {
+        double price = options[o].fixed, curvature = -0.0;
+        visit(o, [&](const Node<Rule>& node) { price += node.price, curvature += node.curvature; });
+        basins.amount[k][lane] = options[o].amount;
+        basins.price[k][lane] = price;
+        basins.curvature[k][lane] = curvature;
+      }
+    }
+    level_out(basins, policy.stretch);
+    double gap = 0;
+    for (Index lane = 0; lane < Basins::kLanes; ++lane) {
+      Group& group = first[lane * stride];
+      gap += group.gap = basins.gap[lane];
+      if (!Single && group.gap == 0) continue;
+      const double slope = basins.slope[lane], least = basins.least[lane];
+      if (slope == slope) {
+        // The slopes before and after, at the prices as they are now.
+        double both = 0;
+        for (Index k = 0, o = group.first; k < size; ++k, ++o) {
+          const double change = basins.next[k][lane] - basins.amount[k][lane];
+          double prices = 2 * (options[o].fixed - least);
+          options[o].amount = basins.next[k][lane];
+          visit(o, [&](Node<Rule>& node) {
+            const double before = node.price;
+            node.set_load(node.load + change);
+            prices += before + node.price;
+          });
+          both += change * prices;
+        }
+        if (both <= (1 - policy.overshoot) * slope + 1e-27 * least * group.total) continue;
+        for (Index k = 0, o = group.first; k < size; ++k, ++o) {
+          const double change = basins.next[k][lane] - (options[o].amount = basins.amount[k][lane]);
+          visit(o, [&](Node<Rule>& node) { node.set_load(node.load - change); });
+        }
+      }
+
+      balance(block, group, false);
+    }
+    return gap;
+  }
+
+  double quote(const Block& block, const Option& option) const {
+    double sum = option.fixed;
+    for (const Index r : block.resources_of(option)) sum += nodes_[r].price;
+    return sum;
+  }
+
+  // Steps between pairs of the group's options, one pair after another.
+  [[gnu::noinline]] double balance(Block& block, const Group& group, bool overlapping) {
+    Option* options = block.options.data();
+    if (group.last - group.first == 2)
+      return shift(block, options[group.first], options[group.first + 1], false);
+    double gap = 0;
+    if (group.last - group.first >= kManyActions) {
+      ranking_.clear();
+      for (Index o = group.first; o < group.last; ++o) {
+        ranking_.emplace_back(quote(block, options[o]), o);
+      }
+      pair_off(
+          ranking_, [&](Index o) { return options[o].amount > 0; },
+          [&](Index from, Index to) {
+            gap += shift(block, options[from], options[to], overlapping);
+            return options[from].amount == 0;
+          });
+      return gap;
+    }
+    Index best = group.first;
+    double least = kInfinity;
+    for (Index o = group.first; o < group.last; ++o) {
+      const double price = quote(block, options[o]);
+      best = price < least ? o : best;
+      least = std::min(least, price);
+    }
+    for (Index o = group.first; o < group.last; ++o) {
+      if (o == best || options[o].amount == 0) continue;
+      gap += shift(block, options[o], options[best], overlapping);
+    }
+    return gap;
+  }
+
+  // Moves mass from the dearer of two options to the other. Returns the share of the gap that it
+  // found there.
+  double shift(const Block& block, Option& one, Option& other, bool overlapping) {
+    Option *from = &one, *to = &other;
+    Span<Index> left = block.resources_of(one), joined = block.resources_of(other);
+    if (overlapping) difference_.reduce(left, joined);
+    double gain = from->fixed - to->fixed, curvature = 0;
+    for (const Index r : left) gain += nodes_[r].price, curvature += nodes_[r].curvature;
+    for (const Index r : joined) gain -= nodes_[r].price, curvature += nodes_[r].curvature;
+    if (gain < 0) std::swap(from, to), std::swap(left, joined), gain = -gain;
+    if (!(gain > 0) || from->amount == 0) return 0;
+    const double available = from->amount;
+    double step = std::min(available, policy.stretch * gain / std::abs(curvature));
+    if (policy.exact) {
+      for (const Index r : left) nodes_[r].set_load(nodes_[r].load - step);
+      for (const Index r : joined) nodes_[r].set_load(nodes_[r].load + step);
+    } else {
+      step = checked_step(left, joined, from->fixed - to->fixed, gain, step);
+    }
+    from->amount -= step;
+    to->amount += step;
+    return available * gain;
+  }
+
+  // Takes `step`, or a shorter one if the gain turns too negative there. Returns the step taken.
+  double checked_step(Span<Index> left, Span<Index> joined, double fixed, double gain,
+                      double step) {
+    if (before_.size() < left.size() + joined.size()) before_.resize(left.size() + joined.size());
+    double* saved = before_.data();
+    for (const Index r : left) *saved++ = nodes_[r].load;
+    for (const Index r : joined) *saved++ = nodes_[r].load;
+    double noise = 0;
+    const auto gain_after = [&](double amount) {
+      const double* load = before_.data();
+      double out = 0, in = 0;
+      for (const Index r : left) nodes_[r].set_load(*load++ - amount), out += nodes_[r].price;
+      for (const Index r : joined) nodes_[r].set_load(*load++ + amount), in += nodes_[r].price;
+      noise = 4e-16 * in;
+      return fixed + out - in;
+    };
+    double at_step = gain_after(step);
+    if (at_step >= -policy.overshoot * gain - noise) return step;
+
+    double low = 0, at_low = gain, high = step, at_high = at_step;
+    for (int round = 0; round < 60; ++round) {
+      // Secants are exact on straight prices; halving, of the exponent first, copes with the rest.
+      if (round % 2 == 0) {
+        step = low + (high - low) * (at_low / (at_low - at_high));
+      } else {
+        step = low > 0 && high > 16 * low ? std::sqrt(low) * std::sqrt(high) : (low + high) / 2;
+      }
+      at_step = gain_after(step);
+      if (at_step < -policy.overshoot * gain - noise) {
+        high = step, at_high = at_step;
+      } else if (at_step > 0.5 * gain) {
+        low = step, at_low = at_step;
+      } else {
+        return step;
+      }
+    }
+    gain_after(low);
+    return low;
+  }
+
+  std::vector<Node<Rule>>& nodes_;
+  Difference difference_;
+  const bool abreast_;
+  Ranking ranking_;
+  std::vector<double> before_;
+};
+
+}  // namespace congtax
