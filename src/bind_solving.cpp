@@ -8,9 +8,8 @@ namespace {
 
 py::dict run_relax(const Game& game, const py::object& start, double tolerance, const Run& run) {
   const Picks picks = picks_of(start);
-  return to_python(run([&](Context context) {
-    return relax(game, from_picks(game, picks), tolerance, context);
-  }));
+  return to_python(run(
+      [&](Context context) { return relax(game, from_picks(game, picks), tolerance, context); }));
 }
 
 py::tuple run_settle(const Game& game, const HeldCharge& held, const py::object& start,

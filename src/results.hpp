@@ -37,12 +37,11 @@ inline py::tuple to_python(Allocation allocation) {
 
 inline py::dict to_python(Relaxation relaxation) {
   using namespace py::literals;
-  return py::dict("picks"_a = to_python(relaxation.choices),
-                  "loads"_a = release(std::move(relaxation.loads)),
-                  "ceiling"_a = relaxation.ceiling, "gap"_a = relaxation.gap,
-                  "status"_a = name_of(relaxation.status),
-                  "history"_a = release(std::move(relaxation.history)),
-                  "evaluations"_a = relaxation.evaluations);
+  return py::dict(
+      "picks"_a = to_python(relaxation.choices), "loads"_a = release(std::move(relaxation.loads)),
+      "ceiling"_a = relaxation.ceiling, "gap"_a = relaxation.gap,
+      "status"_a = name_of(relaxation.status), "history"_a = release(std::move(relaxation.history)),
+      "evaluations"_a = relaxation.evaluations);
 }
 
 inline py::dict to_python(Solved solved) {

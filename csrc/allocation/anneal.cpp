@@ -1,63 +1,23 @@
 #include "allocation/anneal.hpp"
+
+#include "allocation/shortlist.hpp"
 #include "base/random.hpp"
 
 namespace congtax {
 namespace {
 
 constexpr Index kStages = 32;
+constexpr Index kLongestChain = 10;
+constexpr double kTries = 12;  // moves weighed for each link of a chain
+// In units of the mean regret: the first and last temperatures, and the dearest action kept.
+constexpr double kHot = 4;
+constexpr double kCold = 0.4;
+constexpr double kKept = 3;
 
-// The agents that still have a choice, with the actions left to them.
-struct Shortlist {
-  struct Action {
-    double amount, fixed;
-    Index first, last;              // into `resources`
-    Index first_sibling, siblings;  // the group's actions, this one included
-  };
-
-  Shortlist(const Game& game, const Choices& choices, const std::vector<double>& prices,
-            double max_regret) {
-    const Menu& menu = *choices.menu;
-    std::vector<double> quotes;
-    for (Index g = 0; g < menu.groups(); ++g) {
-      const Index first = menu.group_start[g], last = menu.group_start[g + 1];
-      if (last - first < 2) continue;
-      quotes.clear();
-      for (Index a = first; a < last; ++a) {
-        quotes.push_back(menu.quote(a, [&](Index r) { return prices[r]; }));
-      }
-      const double limit = *std::min_element(quotes.begin(), quotes.end()) + max_regret;
-      const Index start = count_of(origin);
-      for (Index a = first; a < last; ++a) {
-        if (quotes[a - first] <= limit || choices.amounts[a] > 0) origin.push_back(a);
-      }
-      const Index siblings = count_of(origin) - start;
-      if (siblings < 2) origin.resize(start);
-      for (Index i = start; i < origin.size(); ++i) {
-        const Index a = origin[i], from = count_of(resources);
-        for (const Index r : menu.action(a)) resources.push_back(r);
-        actions.push_back(
-            {choices.amounts[a], menu.fixed(a), from, count_of(resources), start, siblings});
-        overlapping.push_back(menu.overlapping[g]);
-      }
-    }
-    user_start.assign(game.resources() + 1, 0);
-    for (const Index r : resources) ++user_start[r];
-    std::partial_sum(user_start.begin(), user_start.end(), user_start.begin());
-    users.resize(resources.size());
-    for (Index a = 0; a < actions.size(); ++a) {
-      for (const Index r : of(a)) users[--user_start[r]] = a;
-    }
-  }
-
-  Span<Index> of(Index a) const {
-    return {resources.data() + actions[a].first, resources.data() + actions[a].last};
-  }
-
-  std::vector<Action> actions;
-  std::vector<std::uint8_t> overlapping;
-  std::vector<Index> origin;  // each action's place in the menu
-  std::vector<Index> resources, user_start, users;
-};
+// Moves to weigh. Where cost and bound are close, little is left to find.
+double budget(double gap, double actions) {
+  return std::clamp(3e6 * gap * gap, 10.0, std::clamp(1e6 / actions, 60.0, 1200.0)) * actions;
+}
 
 template <class Family>
 class Annealer {
@@ -147,7 +107,7 @@ class Annealer {
       apply(move);
       return change;
     }
-    if (6 == 0 || change - 1 * recoverable(move) > allowance) return 0;
+    if (change - recoverable(move) > allowance) return 0;
     chain_.clear();
     while (true) {
       apply(move);
@@ -164,7 +124,7 @@ class Annealer {
           if (size > under.size) under = {size, r};
         }
       }
-      if (chain_.size() > 6 || change - 1 * (over.size + under.size) > allowance) break;
+      if (chain_.size() > kLongestChain || change - (over.size + under.size) > allowance) break;
       const bool shed = over.size > under.size;
       const double step = best_mend(shed ? over.resource : under.resource, shed, move);
       if (step == kInfinity) break;
@@ -178,7 +138,7 @@ class Annealer {
   double best_mend(Index resource, bool shed, Move& best) {
     const Index first = list_.user_start[resource], users = list_.user_start[resource + 1] - first;
     double least = kInfinity;
-    const double until = work_ + 12;
+    const double until = work_ + kTries;
     for (Index i = 0, at = random_.below(users); i < std::min<Index>(users, 48) && work_ < until;
          ++i) {
       at = at + 1 < users ? at + 1 : 0;
@@ -224,10 +184,10 @@ Choices anneal(const Game& game, const Allocation& start, const Bound& bound, do
   double torn = 1;
   for (Index a = 0; a < tied.actions.size(); ++a) torn += tied.actions[a].first_sibling == a;
   const double scale = regret / torn;
-  const double hot = 0.5 * scale, cold = 0.05 * scale;
-  Shortlist list(game, best, bound.prices, 2 * scale);
+  const double hot = kHot * scale, cold = kCold * scale;
+  Shortlist list(game, best, bound.prices, kKept * scale);
   if (list.actions.empty()) return best;
-  const double work = effort * 100 * count_of(list.actions);
+  const double work = effort * budget(regret / start.cost, count_of(list.actions));
   game.costs().visit([&](const auto& curves) {
     Annealer annealer(curves, list, start, bound.prices, seed);
     Pacer pacer(control);
@@ -237,6 +197,7 @@ Choices anneal(const Game& game, const Allocation& start, const Bound& bound, do
       if (control.stopped()) break;
       const double temperature = hot + (cold - hot) * stage / (kStages - 2.0);
       cost += annealer.run(stage + 1 < kStages ? temperature : 0, work / kStages, pacer);
+
       if (cost >= least) continue;
       least = cost;
       for (Index a = 0; a < list.actions.size(); ++a) {

@@ -10,8 +10,7 @@
 
 namespace congtax {
 
-// `work` counts evaluated moves, `heat` scales the first temperature. Never returns an allocation
-// that costs more than `start`.
+// `effort` scales the number of moves weighed. Never returns an allocation dearer than `start`.
 Choices anneal(const Game& game, const Allocation& start, const Bound& bound, double effort,
                std::uint64_t seed, Control& control);
 

@@ -41,7 +41,7 @@ class Dynamics {
       for (int round = 0; moved && round < 16 && sweep(restless_, false);) ++round;
       if (control.stopped()) break;
       if (moved) hasten();
- // New actions are due well before the old ones have settled, unless the end is near.
+      // New actions are due well before the old ones have settled, unless the end is near.
       const bool grown = source && source->add_replies(stay_, join_, choices_, context_);
       if (!moved && !grown) return {std::move(choices_), Status::converged, evaluations_};
     }
@@ -56,7 +56,8 @@ class Dynamics {
   }
   // The drift is measured over spans of passes that double, so that it outgrows the jitter.
   void hasten() {
-    if (earlier_.menu == choices_.menu && follow_drift(earlier_.amounts, charge_, loads_, choices_)) {
+    if (earlier_.menu == choices_.menu &&
+        follow_drift(earlier_.amounts, charge_, loads_, choices_)) {
       const std::vector<double> loads = choices_.loads(game_.resources());
       for (Index r = 0; r < loads.size(); ++r) {
         if (loads[r] != loads_[r]) set_load(r, loads[r]);
@@ -194,7 +195,7 @@ class Dynamics {
   const Charge& charge_;
   Context context_;
   Choices choices_, earlier_;
- Index age_ = 0, span_ = 8;
+  Index age_ = 0, span_ = 8;
   std::vector<double> loads_, stay_, join_;
   std::vector<Index> order_, restless_;
   Difference difference_;

@@ -2,7 +2,6 @@
 
 #include "base/search.hpp"
 
-
 namespace congtax {
 namespace {
 
@@ -33,7 +32,7 @@ class Flow {
       for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
         edges_[--nodes_[resource_of(a)].first_edge] = {first_group_ + g, a};
         edges_[menu_.actions() + a] = {resource_of(a), a};
- loads_[resource_of(a)] += guide.amounts[a];
+        loads_[resource_of(a)] += guide.amounts[a];
       }
     }
   }
@@ -41,7 +40,8 @@ class Flow {
   // Prices are snapped to a coarse grid, which turns near ties into the exact ties of an optimum.
   void snap(const std::vector<double>& prices) {
     for (Index r = 0; r < free_; ++r) {
-      const double grid = std::exp2(std::floor(std::log2(prices[r] + 1e-300)) - (menu_.fixed_costs.empty() ? 6 : 12));
+      const double grid = std::exp2(std::floor(std::log2(prices[r] + 1e-300)) -
+                                    (menu_.fixed_costs.empty() ? 6 : 12));
       const double step = game_.integral() ? std::max(grid, 1.0) : grid;
       nodes_[r].price = std::round(prices[r] / step) * step;
     }
@@ -84,7 +84,7 @@ class Flow {
           if (pacer_.stopped_after(reached_.size())) return;
         }
       }
-      
+
       if (balanced) return;
     }
   }
@@ -204,7 +204,7 @@ class Flow {
     const double wanted = -room<Up>(source);
     double surplus = 0;
     Event last{};
-    
+
     for (std::size_t head = 0;;) {
       if (head < queue_.size()) {
         last = {nodes_[queue_[head]].distance, 0, 0, queue_[head]};
@@ -222,7 +222,7 @@ class Flow {
       }
       if (nodes_[u].scanned) continue;
       nodes_[u].scanned = true;
-      
+
       if (u < first_group_) {
         const double spare = room<Up>(u);
         if (spare > 0 || u == free_) break;
@@ -231,8 +231,9 @@ class Flow {
       }
       scan<Up>(u);
     }
-    
-for (const Index u : reached_) { Node& node = nodes_[u];
+
+    for (const Index u : reached_) {
+      Node& node = nodes_[u];
       if (node.scanned) node.price += (Up ? 1 : -1) * (last.distance - node.distance);
       node.distance = kInfinity;
       node.scanned = false;
@@ -269,7 +270,6 @@ for (const Index u : reached_) { Node& node = nodes_[u];
   std::vector<Index> reached_, queue_;
   std::vector<Event> heap_;
   bool long_steps_ = true;
-  
 };
 
 }  // namespace

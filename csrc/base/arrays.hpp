@@ -36,9 +36,7 @@ Index count_of(const Container& values) {
   return static_cast<Index>(values.size());
 }
 
-inline void prefetch( const void* address) {
-__builtin_prefetch(address);
-}
+inline void prefetch(const void* address) { __builtin_prefetch(address); }
 
 // `value` if `test` is positive, else 0. Compilers turn the plain form into a branch.
 inline double if_positive(double test, double value) {

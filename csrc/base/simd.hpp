@@ -1,7 +1,7 @@
 // Vector code chosen at run time.
 //
-// A kernel is written once over `Vector<N>::Doubles` and works lane by lane, with no fused multiply-add,
-// so that every width gives the same bits.
+// A kernel is written once over `Vector<N>::Doubles` and works lane by lane, with no fused
+// multiply-add, so that every width gives the same bits.
 #pragma once
 
 #if defined(__x86_64__)

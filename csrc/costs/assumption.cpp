@@ -20,7 +20,8 @@ constexpr double kLastLoad = 1e15;
 
 [[noreturn]] void refuse_concave(double load) {
   throw InputError("load × cost is not convex at load " + show(load) + ": agent number " +
-                   show(load) + " adds less to the total than the one before; raise the cost there");
+                   show(load) +
+                   " adds less to the total than the one before; raise the cost there");
 }
 
 // Σ_k g[k]·(x)_k, whose forward difference is again of that form.
@@ -51,9 +52,8 @@ std::vector<double> sign_changes(const Falling& g) {
   for (const double to : ends) {
     const bool sign = negative_at(g, from);
     if (negative_at(g, to) != sign) {
-      changes.push_back(1 + last_true(from, to, from, [&](double x) {
-                          return negative_at(g, x) == sign;
-                        }));
+      changes.push_back(
+          1 + last_true(from, to, from, [&](double x) { return negative_at(g, x) == sign; }));
     }
     from = to;
   }
@@ -69,7 +69,8 @@ double first_negative(const Falling& g) {
 }  // namespace
 
 void check_polynomial(Span<double> coefficients) {
-  if (std::all_of(coefficients.begin(), coefficients.end(), [](double a) { return a >= 0; })) return;
+  if (std::all_of(coefficients.begin(), coefficients.end(), [](double a) { return a >= 0; }))
+    return;
   Falling b;  // ℓ(x + 1) = Σ_k b[k]·(x)_k
   append_falling_basis(coefficients, b);
   const Polynomial cost{b.data(), count_of(b)};

@@ -115,8 +115,8 @@ double Monomial::expected_marginal(double x, double u) const {
   // Δc(y + 1) = E[a·(y + U)^(a−1)] with U uniform on (0, 1); expand around the mean of x + P + U.
   constexpr std::size_t kOrder = 16;
   constexpr double kUniformCumulant[kOrder + 1] = {
-      0, 0,        1. / 12, 0,             -1. / 120, 0,       1. / 252, 0,            -1. / 240,
-      0, 1. / 132, 0,       -691. / 32760, 0,         1. / 12, 0,        -3617. / 8160};
+      0,        0, 1. / 12,       0, -1. / 120, 0, 1. / 252,     0, -1. / 240, 0,
+      1. / 132, 0, -691. / 32760, 0, 1. / 12,   0, -3617. / 8160};
   double moment[kOrder + 1] = {1, 0};
   double sum = 1, factor = (a_ - 1) / mean;
   for (std::size_t n = 2; n <= kOrder; ++n) {

@@ -40,7 +40,8 @@ double scan(const Curve& curve, double degree, bool bounded, double best) {
 
 // Tables. Past the end the ratio only falls. Inside, p is convex and so lies below its chord,
 // which rules out most stretches without one Poisson sum.
-void bisect(const Curve& table, double low, double p_low, double high, double p_high, double& best) {
+void bisect(const Curve& table, double low, double p_low, double high, double p_high,
+            double& best) {
   const double slope = (p_high - p_low) / (high - low);
   double x = low + 1;
   while (x < high && p_low + slope * (x - low) <= best * (1 + 1e-13) * table.total(x)) ++x;
@@ -69,9 +70,9 @@ double worst_rho(const Costs& costs) {
       if (curve.total(curve.size + 1) > 0) return kInfinity;
     } else if (table || curve.size > 1) {
       const double* given = &list.parameters[list.starts[i]];
-      const bool two_terms = static_cast<CostType>(list.types[i]) != CostType::polynomial ||
-                             std::all_of(given + 1, given + curve.size - 1,
-                                         [](double a) { return a == 0; });
+      const bool two_terms =
+          static_cast<CostType>(list.types[i]) != CostType::polynomial ||
+          std::all_of(given + 1, given + curve.size - 1, [](double a) { return a == 0; });
       if (table || !two_terms) {
         others.push_back(r);
         continue;
@@ -83,7 +84,8 @@ double worst_rho(const Costs& costs) {
     }
   }
   double best = 1;
-  for (const auto& [degree, held] : steepest) best = scan(*held.second, degree, held.first >= 1, best);
+  for (const auto& [degree, held] : steepest)
+    best = scan(*held.second, degree, held.first >= 1, best);
   for (const Index r : others) {
     const Curve& curve = costs[r];
     if (curve.family == Curve::Family::table) {

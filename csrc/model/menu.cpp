@@ -16,7 +16,8 @@ void sum_rows(const Index* resources, Index rows, const double* price, double* s
 }  // namespace
 
 void Menu::quote_all(Index first, Index last, const double* price, double* quotes) const {
-  constexpr decltype(&sum_rows<1>) kUnrolled[] = {sum_rows<1>, sum_rows<2>, sum_rows<3>, sum_rows<4>};
+  constexpr decltype(&sum_rows<1>) kUnrolled[] = {sum_rows<1>, sum_rows<2>, sum_rows<3>,
+                                                  sum_rows<4>};
   if (width == 0 || width > std::size(kUnrolled)) {
     for (Index a = first; a < last; ++a) *quotes++ = quote(a, [&](Index r) { return price[r]; });
     return;

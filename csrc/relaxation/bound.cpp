@@ -1,5 +1,6 @@
-#include "base/search.hpp"
 #include "relaxation/bound.hpp"
+
+#include "base/search.hpp"
 #include "relaxation/descent.hpp"
 
 namespace congtax {
@@ -10,7 +11,9 @@ namespace {
 // `recentre` then picks the shift that keeps the price and calls all ramps crossed free. That is
 // the proximal method of multipliers, and it tends to the linear programme's exact dual with no
 // need to narrow the ramps, which would make the descent ever stiffer.
-#define kRamp 1.0
+constexpr double kRamp = 1.5;
+constexpr Index kRecentrings = 2;  // in each pass
+constexpr Index kSweeps = 3;       // after each of them
 
 template <class Family>
 struct Staircase {
@@ -54,7 +57,7 @@ LinearRelaxation search_with(const Game& game, const std::vector<Family>& curves
   };
   Descent<Staircase<Family>> descent(game, std::move(state.choices), staircase, context);
   for (auto& node : descent.nodes) {
-    if (!cold || !1) break;
+    if (!cold) break;
     node.rule.shift = kRamp * std::max(node.load - 0.5, 0.0);
     node.set_load(node.load);
   }
@@ -75,15 +78,15 @@ LinearRelaxation search_with(const Game& game, const std::vector<Family>& curves
     }
     const double gap = primal > 0 ? std::max(1 - state.bound.value / primal, 0.0) : 0;
     context.control.report({"bound", pass, state.bound.value, gap});
-    state.converged = gap <= tolerance;
-    if (state.converged || pass >= passes) break;
+    state.gap = gap;
+    if (gap <= tolerance || pass >= passes) break;
     Sweeps outcome = Sweeps::reached;
-    for (Index round = 0; round < 1 && outcome != Sweeps::stopped; ++round) {
+    for (Index round = 0; round < kRecentrings && outcome != Sweeps::stopped; ++round) {
       for (auto& node : descent.nodes) {
         node.rule.recentre(node.load);
         node.set_load(node.load);
       }
-      outcome = descent.improve({policy, 0.2 * pricing.gap, Index(4)});
+      outcome = descent.improve({policy, 0.2 * pricing.gap, kSweeps});
     }
     if (outcome == Sweeps::stopped) break;
   }

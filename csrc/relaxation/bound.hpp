@@ -26,7 +26,7 @@ struct LinearRelaxation {
   Choices choices;
   std::vector<double> shifts;  // each resource's place on its staircase, or empty
   Bound bound;
-  bool converged = false;
+  double gap = 1;  // between the bound and the value of `choices`, relative
   double evaluations = 0;
 };
 

@@ -27,8 +27,8 @@ class Momentum {
     Trail* trail = trail_.data();
     for (Block& block : blocks) {
       for (const auto& groups : block.groups) {
- for (const Block::Group& group : groups) coast(nodes, block, group, weight, trail);
-}
+        for (const Block::Group& group : groups) coast(nodes, block, group, weight, trail);
+      }
       trail += block.options.size();
     }
   }
@@ -39,7 +39,8 @@ class Momentum {
   };
 
   template <class Nodes>
- static void coast(Nodes& nodes, Block& block, const Block::Group& group, double weight, Trail* trail) {
+  static void coast(Nodes& nodes, Block& block, const Block::Group& group, double weight,
+                    Trail* trail) {
     Index largest = group.first;
     for (Index o = group.first; o < group.last; ++o) {
       const double amount = block.options[o].amount, change = amount - trail[o].swept;

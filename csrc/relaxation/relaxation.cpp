@@ -1,5 +1,6 @@
-#include "relaxation/descent.hpp"
 #include "relaxation/relaxation.hpp"
+
+#include "relaxation/descent.hpp"
 
 namespace congtax {
 namespace {

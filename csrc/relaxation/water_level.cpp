@@ -66,12 +66,14 @@ CONGTAX_INLINE void level_lanes(Basins& basins, Index lane, double stretch) {
 
 template <Index Size>
 CONGTAX_WIDE void level_wide(Basins& basins, double stretch) {
-  for (Index lane = 0; lane < Basins::kLanes; lane += 4) level_lanes<4, Size>(basins, lane, stretch);
+  for (Index lane = 0; lane < Basins::kLanes; lane += 4)
+    level_lanes<4, Size>(basins, lane, stretch);
 }
 
 template <Index Size>
 void level_portable(Basins& basins, double stretch) {
-  for (Index lane = 0; lane < Basins::kLanes; lane += 2) level_lanes<2, Size>(basins, lane, stretch);
+  for (Index lane = 0; lane < Basins::kLanes; lane += 2)
+    level_lanes<2, Size>(basins, lane, stretch);
 }
 
 template <Index Size>

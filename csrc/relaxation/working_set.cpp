@@ -1,6 +1,6 @@
-#include <algorithm>
-
 #include "relaxation/working_set.hpp"
+
+#include <algorithm>
 
 namespace congtax {
 namespace {

@@ -21,18 +21,19 @@ struct Option {
 struct Block {
   struct Group {
     double total;
- double gap;  // as its last step found it
+    double gap;         // as its last step found it
     Index first, last;  // into `options`
   };
   // Shapes 2 to kWidest have that many options, which share no resource.
-  static constexpr Index kOverlapping = 0, kWide = 1, kWidest = Basins::kMaxOptions, kShapes = kWidest + 1;
+  static constexpr Index kOverlapping = 0, kWide = 1, kWidest = Basins::kMaxOptions,
+                         kShapes = kWidest + 1;
 
   Span<Index> resources_of(const Option& option) const {
     return {resources.data() + option.first, resources.data() + option.last};
   }
 
   using Shapes = std::array<std::vector<Group>, kShapes>;
- Shapes groups, hot;
+  Shapes groups, hot;
   std::vector<Option> options;
   std::vector<Index> actions;  // each option's place in the menu
   std::vector<Index> resources;
@@ -51,8 +52,8 @@ class WorkingSet {
   Pricing rebuild(const Choices& choices, const std::vector<double>& counts,
                   const std::vector<double>& price, Context context);
   // Lists as hot the groups with more than their part of `gap`. Returns their share of all.
- double pick_hot(double gap);
- void write_back(Choices& choices) const;
+  double pick_hot(double gap);
+  void write_back(Choices& choices) const;
 
   std::vector<Block> blocks;
 
@@ -72,7 +73,7 @@ class WorkingSet {
 
   std::vector<Scratch> scratch_;
   double moving_ = 1;
- double margin_ = 0;  // an unused action this close to a used one may soon be wanted
+  double margin_ = 0;  // an unused action this close to a used one may soon be wanted
 };
 
 }  // namespace congtax

@@ -1,8 +1,9 @@
+#include "solver/solve.hpp"
+
 #include "allocation/anneal.hpp"
 #include "allocation/best_response.hpp"
 #include "allocation/exact.hpp"
 #include "allocation/rounding.hpp"
-#include "solver/solve.hpp"
 
 namespace congtax {
 namespace {
@@ -63,21 +64,24 @@ class Pipeline {
   // The bound's search starts on its own, hands early prices to the polish, and goes on beside it.
   void run_listed(Choices start) {
     LinearRelaxation linear{start, {}, {}};
-    const auto search = [&](Index passes, Context half) {
-      linear = search_bound(game_, std::move(linear), kBoundTolerance, passes, half);
+    const auto search = [&](double tolerance, Index passes, Context half) {
+      linear = search_bound(game_, std::move(linear), tolerance, passes, half);
     };
     side_by_side(
         [&](Context half) {
           design_and_round(std::move(start), half);
           find_equilibrium(half);
         },
-        [&](Context half) { search(kEarlyBoundPasses, half); });
+        [&](Context half) { search(10 * kBoundTolerance, kEarlyBoundPasses, half); });
     offer(linear.bound);
     if (!proven() && !control_.stopped()) {
-      Choices guide = linear.choices;
+      const Choices guide = linear.choices;
+      // The bound need only be sharp next to the distance that the polish will leave.
+      const double tolerance =
+          std::max(kBoundTolerance, 0.03 * (1 - result_.bound.value / result_.best->cost));
       side_by_side([&](Context half) { polish(round_choices(game_, guide, control_), half); },
                    [&](Context half) {
-                     if (!linear.converged) search(kLateBoundPasses, half);
+                     if (linear.gap > tolerance) search(tolerance, kLateBoundPasses, half);
                    });
       offer(std::move(linear.bound));
     }

@@ -1,0 +1,29 @@
+// The agents that still have a choice at given prices, with the actions left to them.
+#pragma once
+
+#include "model/game.hpp"
+
+namespace congtax {
+
+struct Shortlist {
+  struct Action {
+    double amount, fixed;
+    Index first, last;              // into `resources`
+    Index first_sibling, siblings;  // the group's actions, this one included
+  };
+
+  // Keeps the actions in use, and those within `max_regret` of their group's cheapest.
+  Shortlist(const Game& game, const Choices& choices, const std::vector<double>& prices,
+            double max_regret);
+
+  Span<Index> of(Index a) const {
+    return {resources.data() + actions[a].first, resources.data() + actions[a].last};
+  }
+
+  std::vector<Action> actions;
+  std::vector<std::uint8_t> overlapping;
+  std::vector<Index> origin;  // each action's place in the menu
+  std::vector<Index> resources, user_start, users;
+};
+
+}  // namespace congtax
