@@ -1,0 +1,1 @@
+"""Road networks: games whose actions are all the paths between two zones."""
