@@ -66,6 +66,28 @@ class Game:
     @property
     def fixed_costs(self) -> Floats: ...
 
+class Network:
+    def __init__(
+        self,
+        nodes: int,
+        tails: ArrayLike,
+        heads: ArrayLike,
+        blocked: ArrayLike,
+        zone_ptr: ArrayLike,
+        zone_nodes: ArrayLike,
+        /,
+    ) -> None: ...
+    def reachable(self, origins: ArrayLike, destinations: ArrayLike, /) -> NDArray[np.uint8]: ...
+
+def network_game(
+    costs: Costs,
+    network: Network,
+    origins: ArrayLike,
+    destinations: ArrayLike,
+    counts: ArrayLike,
+    /,
+) -> Game: ...
+
 class Charge:
     @staticmethod
     def untaxed(costs: Costs, /) -> Charge: ...

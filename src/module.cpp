@@ -19,5 +19,6 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Run>(module, "Run").def(py::init<double, Index, py::object>());
   bind_costs(module);
   bind_model(module);
+  bind_network(module);
   bind_solving(module);
 }

@@ -1,0 +1,32 @@
+// Road networks.
+#include "bindings.hpp"
+#include "network/paths.hpp"
+#include "network/router.hpp"
+
+namespace congtax::bindings {
+
+void bind_network(py::module_& module) {
+  using Indices = const Array<Index>&;
+  py::class_<Network, std::shared_ptr<Network>>(module, "Network")
+      .def(py::init([](Index nodes, Indices tails, Indices heads,
+                       const Array<std::uint8_t>& blocked, Indices zone_ptr, Indices zone_nodes) {
+        return std::make_shared<Network>(nodes, copy(tails), copy(heads), copy(blocked),
+                                         copy(zone_ptr), copy(zone_nodes));
+      }))
+      .def("reachable", [](const Network& network, Indices origins, Indices destinations) {
+        const std::vector<Index> from = copy(origins), to = copy(destinations);
+        return release(Run{kInfinity, 1, py::none()}(
+            [&](Context context) { return reachable(network, from, to, context.control); }));
+      });
+  module.def("network_game", [](std::shared_ptr<Costs> costs, std::shared_ptr<Network> network,
+                                Indices origins, Indices destinations,
+                                const Array<double>& counts) {
+    const std::vector<Index> from = copy(origins), to = copy(destinations);
+    const std::vector<double> sizes = copy(counts);
+    return Run{kInfinity, 1, py::none()}([&](Context context) {
+      return std::make_shared<Game>(network_game(costs, network, from, to, sizes, context.control));
+    });
+  });
+}
+
+}  // namespace congtax::bindings
