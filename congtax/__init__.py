@@ -19,6 +19,8 @@ from congtax._model.agent import Agent
 from congtax._model.costs import BPR, Cost, Polynomial, Power, Table, poisson_cost, taxed_cost
 from congtax._model.factors import rho
 from congtax._model.game import Game
+from congtax._network.demand import DemandReport
+from congtax._network.game import NetworkGame
 from congtax._readers.load import load
 from congtax._results.allocation import Allocation, Equilibrium
 from congtax._results.solution import Solution
@@ -34,9 +36,11 @@ __all__ = [
     "Agent",
     "Allocation",
     "Cost",
+    "DemandReport",
     "Equilibrium",
     "Game",
     "InputError",
+    "NetworkGame",
     "Polynomial",
     "Power",
     "Progress",
