@@ -1,13 +1,119 @@
-"""Opening any file that congtax knows."""
+"""Opening any file or folder that congtax knows."""
 
-from congtax._errors import located
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from congtax._errors import InputError, located
 from congtax._model.game import Game
+from congtax._network.game import NetworkGame
+from congtax._network.inputs import Roads, Trips
+from congtax._readers import folders, gmns, tntp
+from congtax._readers.options import NetworkOptions, given_options, spell, warn
+from congtax._readers.tntp_text import looks_like_tntp, node_names
+from congtax._readers.trips import read_trips
 from congtax._text.documents import parse_json
-from congtax._text.source import PathLike, as_path, read_text
+from congtax._text.source import PathLike, as_path, plain_name, read_text, require_decoded
+
+_NETWORK_FORMAT = "congtax-network"
 
 
-def load(path: PathLike) -> Game:
-    """Read a game document (.json or .json.gz)."""
-    file = as_path(path)
-    with located(file):
-        return Game.from_dict(parse_json(read_text(file)))
+def load(path: PathLike, **options: Any) -> Game | NetworkGame:
+    """Read a game or network document, a TNTP network file, or a folder that holds one of these
+    or a GMNS network. Any file may be packed as .gz or .zip.
+
+    The options are for TNTP and GMNS networks:
+
+    trips             the file of demand, if it is not the one beside the network
+    agent_size        the vehicles that one agent stands for (1)
+    toll_weight       the time that one unit of toll is worth (0)
+    distance_weight   the time that one unit of length is worth (0)
+    skip_unreachable  go on without the trips that have no path or an unknown zone (False)
+    missing_time      the free-flow time of links for which the file gives none
+    missing_capacity  whether links without capacity are "closed" or "unlimited"
+
+    What is doubtful but does not stop the reading, such as a wrong count, is a UserWarning.
+    """
+    file, given = as_path(path), given_options(options)
+    settings = NetworkOptions(**given)
+    if _is_folder(file):
+        file = _game_file(file)
+    if folders.is_table(file, "link"):
+        roads, trips = _gmns(file, settings)
+    else:
+        with located(file):
+            text = read_text(file)
+            if not (plain_name(file).endswith(".tntp") or looks_like_tntp(text)):
+                return _document(file, text, given)
+        roads, trips = _tntp(file, text, settings)
+    return NetworkGame._from_inputs(
+        roads, trips, agent_size=settings.agent_size, skip_unreachable=settings.skip_unreachable
+    )
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:  # reading it as a file will name the cause
+        return False
+
+
+def _document(file: Path, text: str, given: Mapping[str, object]) -> Game | NetworkGame:
+    if plain_name(file).endswith((".csv", ".tsv")):
+        raise InputError("this table is not a game; for a GMNS network, give the folder")
+    document = parse_json(require_decoded(text))
+    for name in given:
+        raise InputError(f"{spell(name)} is for TNTP and GMNS networks, not documents; drop it")
+    is_network = isinstance(document, dict) and document.get("format") == _NETWORK_FORMAT
+    return NetworkGame.from_dict(document) if is_network else Game.from_dict(document)
+
+
+def _tntp(file: Path, text: str, options: NetworkOptions) -> tuple[Roads, Trips]:
+    roads, metadata = tntp.parse_network(file, text, options)
+    demand = options.trips or _demand_file(file, folders.tntp_companions(file, "trips"))
+    node_files = folders.tntp_companions(file, "node")
+    if len(node_files) == 1:
+        roads = replace(roads, coordinates=tntp.read_nodes(node_files[0]))
+    elif node_files:
+        warn(file, f"any of {folders.listing(node_files)} could hold its nodes, so none is read")
+    return roads, read_trips(demand, node_names, metadata)
+
+
+def _gmns(file: Path, options: NetworkOptions) -> tuple[Roads, Trips]:
+    roads = gmns.read_network(file, options)
+    demand = options.trips or _demand_file(file, folders.demand_tables(file.parent))
+    return roads, read_trips(demand, gmns.ids)
+
+
+def _demand_file(network: Path, candidates: list[Path]) -> Path:
+    file = folders.only(candidates, "demand", f"choose one with {spell('trips')}")
+    if file is None:
+        raise InputError(
+            f"{network}: no file of trips lies beside it; name one with {spell('trips')}"
+        )
+    return file
+
+
+def _game_file(folder: Path) -> Path:
+    files = folders.files_in(folder)
+    found = folders.tntp_networks(folder) + [f for f in files if folders.is_table(f, "link")]
+    documents = [file for file in files if plain_name(file).endswith(".json")]
+    if found or len(documents) > 1:  # solutions and settings may lie beside the game
+        documents = list(filter(_holds_game, documents))
+    file = folders.only(found + documents, "game", "give the path of one")
+    if file is None:
+        expected = "a game document (.json), a TNTP network (X_net.tntp) or a GMNS link.csv"
+        raise InputError(f"{folder}: the folder holds no game; it needs {expected}")
+    return file
+
+
+def _holds_game(file: Path) -> bool:
+    try:
+        document = parse_json(read_text(file))
+    except InputError:
+        return True  # it may be a damaged one, which must not be passed over
+    if not isinstance(document, dict):
+        return False
+    typed = "format" not in document and "agents" in document
+    return typed or document.get("format") in ("congtax-game", _NETWORK_FORMAT)
