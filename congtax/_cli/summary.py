@@ -2,9 +2,11 @@
 
 import math
 
+from congtax._cli.demand import describe_demand
 from congtax._cli.output import columns, number
 from congtax._errors import counted
 from congtax._model.base import BaseGame
+from congtax._network.game import NetworkGame
 from congtax._results.solution import Solution
 
 _ENDINGS = {
@@ -15,7 +17,8 @@ _ENDINGS = {
 
 
 def summarise(game: BaseGame, solution: Solution, seconds: float) -> str:
-    size = f"{counted(game.num_agents, 'agent')} and {counted(len(game.resources), 'resource')}"
+    resources = counted(len(game.resources), game._resources.names.kind)
+    size = f"{counted(game.num_agents, 'agent')} and {resources}"
     lines = [
         f"{size}, solved in {seconds:.2f} s ({solution.status}).",
         "",
@@ -28,6 +31,8 @@ def summarise(game: BaseGame, solution: Solution, seconds: float) -> str:
         lines.append(f"The taxed equilibrium {quality}.")
     if solution.status in _ENDINGS:
         lines.append(_ENDINGS[solution.status].format(solution.taxes.gap))
+    if isinstance(game, NetworkGame):
+        lines += ["", *describe_demand(game)]
     return "\n".join(lines)
 
 

@@ -72,7 +72,7 @@ def _sampled(times: Resources, link: int, table: Floats, size: float) -> Floats:
 
 
 def travel_times(times: Resources, loads: Floats, size: float) -> Floats:
-    """Each link's time for one vehicle at a load in agents; on an empty link, the free-flow time."""
+    """One vehicle's time on each link at a load in agents; at no load, the free-flow time."""
     busy = agent_costs(times, np.zeros(len(times)), size).latency(loads) / size
     return np.where(loads > 0, busy, _free_flow(times))
 

@@ -33,5 +33,4 @@ def _visiting_order(origins: Integers) -> Integers:
     _, first, sizes = np.unique(origins, return_index=True, return_counts=True)
     shifts = (np.arange(len(sizes)) * _GOLDEN % 1 * sizes).astype(np.int64)
     begin, size, shift = (np.repeat(column, sizes) for column in (first, sizes, shifts))
-    order: Integers = begin + (np.arange(len(origins)) - begin + shift) % size
-    return order
+    return np.asarray(begin + (np.arange(len(origins)) - begin + shift) % size, np.int64)

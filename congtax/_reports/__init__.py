@@ -1,0 +1,1 @@
+"""Tables and maps of a solution, for other programs to read."""

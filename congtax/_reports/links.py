@@ -1,0 +1,63 @@
+"""What an allocation means for each link. Times and tolls are for one vehicle."""
+
+import re
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from congtax._base.frozen import Floats
+from congtax._network.game import NetworkGame
+from congtax._network.link_costs import travel_times
+from congtax._results.allocation import Allocation
+from congtax._results.solution import Solution
+from congtax._results.taxes import Taxes
+
+
+def times_and_tolls(game: NetworkGame, taxes: Taxes, placed: Allocation) -> tuple[Floats, Floats]:
+    loads, size = placed.loads.astype(np.float64), game.agent_size
+    tolls = taxes._at(np.arange(len(loads)), loads) / size
+    return travel_times(game._parts.times, loads, size), tolls
+
+
+def link_table(game: NetworkGame, solution: Solution) -> dict[str, list[Any]]:
+    """A row for each link in the order of the resources, then one for each link closed to cars."""
+    graph, taxes = game._parts.graph, solution.taxes
+    table = {
+        "link": list(game._resources.names.texts),
+        "from": graph.node_ids(graph.tails),
+        "to": graph.node_ids(graph.heads),
+        **_traffic(game, taxes, solution, ""),
+        "tax_parameter": taxes.parameters.tolist(),
+        "surcharge": game._parts.surcharges.tolist(),
+        **_traffic(game, taxes, solution.equilibrium, "equilibrium_"),
+    }
+    empty = {"load": 0, "vehicles": 0.0}
+    if solution.equilibrium is not None:
+        empty |= {"equilibrium_load": 0, "equilibrium_vehicles": 0.0}
+    for name, tail, head in graph.closed:
+        row = {"link": name, "from": tail, "to": head, **empty}
+        for heading, column in table.items():
+            column.append(row.get(heading))
+    return table
+
+
+def _traffic(
+    game: NetworkGame, taxes: Taxes, placed: Allocation | None, prefix: str
+) -> dict[str, list[Any]]:
+    headings = [prefix + heading for heading in ("load", "vehicles", "travel_time", "toll")]
+    if placed is None:
+        return {heading: [None] * len(game._resources) for heading in headings}
+    columns = placed.loads, placed.loads * game.agent_size, *times_and_tolls(game, taxes, placed)
+    return {heading: column.tolist() for heading, column in zip(headings, columns, strict=True)}
+
+
+def flow_file(game: NetworkGame, solution: Solution) -> bytes:
+    """The best allocation in TNTP's format, whose cost is the generalised one, without taxes."""
+    graph = game._parts.graph
+    ids = [re.sub(r"[^\w.-]", lambda found: quote(found[0], ""), n) for n in graph.nodes.texts]
+    costs = times_and_tolls(game, solution.taxes, solution)[0] + game._parts.surcharges
+    columns = graph.tails, graph.heads, solution.loads * game.agent_size, costs
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    lines = (f"{ids[tail]}\t{ids[head]}\t{volume}\t{cost}\n" for tail, head, volume, cost in rows)
+    return ("From\tTo\tVolume\tCost\n" + "".join(lines)).encode()
