@@ -1,4 +1,4 @@
-"""Generate and solve a placement game of the given size, then print the peak memory as JSON."""
+"""Solve a placement game of the given size, or a file, then print the peak memory as JSON."""
 
 import json
 import re
@@ -18,5 +18,7 @@ def peak_bytes():
 
 
 if __name__ == "__main__":
-    solution = ct.solve(ct.generate.placement(int(sys.argv[1]), degree=2))
+    what = sys.argv[1]
+    game = ct.generate.placement(int(what), degree=2) if what.isdigit() else ct.load(what)
+    solution = ct.solve(game)
     print(json.dumps({"status": solution.status, "megabytes": peak_bytes() / 1e6}))
