@@ -6,7 +6,7 @@
 namespace congtax {
 namespace {
 
-constexpr std::size_t kTabulatedExponents = 1024;  // 13 kB each
+constexpr std::size_t kTabulatedExponents = 1024;  // 16 kB each
 
 void require_non_negative(const char* name, double value) {
   if (value >= 0) return;

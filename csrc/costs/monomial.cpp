@@ -31,7 +31,7 @@ constexpr Square<long double, 48> kMoment = [] {
 
 }  // namespace
 
-Monomial::Monomial(double power, bool tabulate) : a_(power) {
+Monomial::Monomial(double power, bool tabulate) : a_(power), latency_(power - 1, tabulate) {
   long double choose[2 * kTerms] = {1};
   for (int n = 1; n < 2 * kTerms; ++n) choose[n] = choose[n - 1] * (a_ - n + 1) / n;
   for (std::size_t k = 0; k < kTerms; ++k) {
@@ -84,8 +84,9 @@ Monomial::Triple Monomial::derivatives(double v) const {
   };
   if (v >= large_from_) {
     const double z = 1 / v;
-    const int terms = v >= few_terms_from_ ? kFewTerms : kTerms;
-    Triple result = series(large_.data(), terms / 2, z, std::pow(v, a_ - First));
+    const double factor = First == 0 ? v * latency_(v) : latency_(v);
+    Triple result = v >= few_terms_from_ ? series(large_.data(), kFewTerms / 2, z, factor)
+                                         : series(large_.data(), kTerms / 2, z, factor);
     result[2] *= z;
     return result;
   }
@@ -126,7 +127,7 @@ double Monomial::expected_marginal(double x, double u) const {
     factor *= (a_ - static_cast<double>(n)) / (static_cast<double>(n) * mean);
     sum += factor * moment[n];
   }
-  return a_ * std::pow(mean, a_ - 1) * sum;
+  return a_ * latency_(mean) * sum;
 }
 
 double Monomial::taxed(double x, double v) const {
@@ -154,7 +155,7 @@ double Monomial::taxed(double x, double v) const {
         for (std::size_t m = 1; m < n; ++m) g[m - 1] += kChoose[n][m] * scale[m] * known;
         sum = sum * t + known;
       }
-      return std::pow(v, a_ - 1) * sum;
+      return latency_(v) * sum;
     }
   }
   return unrolled_taxed_cost(x, v, poisson(v), 0, [&](double i) { return total(i); });

@@ -7,6 +7,7 @@
 #include <array>
 
 #include "base/arrays.hpp"
+#include "costs/fixed_power.hpp"
 #include "costs/poisson.hpp"
 
 namespace congtax {
@@ -18,7 +19,7 @@ class Monomial {
 
   double power() const { return a_; }
   double total(double x) const {
-    return x < known_loads_ ? totals_[static_cast<std::size_t>(x)] : std::pow(x, a_);
+    return x < known_loads_ ? totals_[static_cast<std::size_t>(x)] : x * latency_(x);
   }
   double marginal(double x) const;
   double poisson(double v) const;
@@ -35,6 +36,7 @@ class Monomial {
   double bend(double x) const { return marginal(x + 2) - marginal(x + 1); }
 
   double a_;
+  FixedPower latency_;  // x^(a−1)
   double known_loads_ = 0;
   std::vector<double> totals_, marginals_;
   std::vector<Triple> small_;         // p(v) = e^(−v)·Σ_k small_[k]·(v/32)^k

@@ -38,6 +38,14 @@ Network::Network(Index nodes, std::vector<Index> tails, std::vector<Index> heads
   if (!fits) throw InputError("the arrays of the network do not fit together");
   leaving_ = Adjacency(nodes, tails_, heads_);
   entering_ = Adjacency(nodes, heads_, tails_);
+  // No path that avoids repeats can pass through a node with one neighbour, as most zones are.
+  for (Index node = 0; node < nodes; ++node) {
+    const Span<Arc> out = leaving(node), in = entering(node);
+    const auto same = [&](Arc arc) { return arc.node == out[0].node; };
+    blocked_[node] |= out.empty() || (std::all_of(out.begin(), out.end(), same) &&
+                                      std::all_of(in.begin(), in.end(), same));
+    if (blocked_[node]) ends_.push_back(node);
+  }
   for (Index link = 0; link < links(); ++link) {
     if (blocked_[tails_[link]]) continue;
     open_links_.push_back({link, heads_[link]});

@@ -10,6 +10,8 @@ namespace {
 
 constexpr double kRememberedLinks = 1e8;  // in all trees together; past it they are grown afresh
 
+constexpr double kKeptPrice = 1.005;  // an unused path this near a used one may return
+
 struct Pairs {
   std::shared_ptr<const Network> network;
   std::vector<Index> origins, destinations;
@@ -98,7 +100,7 @@ class PathSource final : public ActionSource {
     return false;
   }
 
-  // Prices the group's paths, and marks for dropping the unused ones that nobody would move to.
+  // Prices the group's paths, and marks for dropping the unused ones that are clearly too dear.
   void review(Index g, const Choices& choices, const double* price, Worker& worker,
               Revision& revision) {
     const Menu& menu = *choices.menu;
@@ -113,7 +115,8 @@ class PathSource final : public ActionSource {
     }
     worker.least = least;
     for (Index k = 0; k < size; ++k) {
-      const bool keep = kept_[first + k] = worker.quotes[k] <= std::max(least, dearest_used) * 1.0;
+      const bool keep = worker.quotes[k] <= std::max(least, dearest_used) * kKeptPrice;
+      kept_[first + k] = keep;
       revision.actions += keep;
       revision.entries += keep * menu.action(first + k).size();
     }

@@ -16,8 +16,11 @@ Router::Router(const Network& network)
       owned_(network.links()) {}
 
 void Router::push(double key, Index node) {
-  heap_.push_back({key, node});
-  std::push_heap(heap_.begin(), heap_.end());
+  std::size_t hole = heap_.size();
+  heap_.emplace_back();
+  for (; hole > 0 && key < heap_[(hole - 1) / 2].key; hole = (hole - 1) / 2)
+    heap_[hole] = heap_[(hole - 1) / 2];
+  heap_[hole] = {key, node};
 }
 
 Router::Entry Router::pop() {
@@ -38,7 +41,7 @@ Router::Entry Router::pop() {
 void Router::improve(Index node, Index link, double distance) {
   distance_[node] = distance;
   parent_[node] = link;
-  push(distance, node);
+  if (!network_.blocked(node)) push(distance, node);
 }
 
 void Router::grow(Index origin, const double* price, Tree& tree) {
@@ -61,7 +64,6 @@ void Router::grow(Index origin, const double* price, Tree& tree) {
   for (const Index node : network_.zone(origin)) {
     for (const Network::Arc arc : network_.leaving(node)) offer(0, arc);
   }
-  if (heap_.empty()) return;
 
   // A visited node moves to the end of the tree's order. So must its children, even those whose
   // gain is lost to rounding.
@@ -72,7 +74,6 @@ void Router::grow(Index origin, const double* price, Tree& tree) {
     if (reached > distance[node]) continue;
     rank_[node] = count_of(visited_);
     visited_.push_back(node);
-    if (network_.blocked(node)) continue;
     for (const Network::Arc arc : network_.leaving(node)) {
       const double next = reached + price[arc.link];
       if (next > distance[arc.node]) continue;
@@ -84,10 +85,14 @@ void Router::grow(Index origin, const double* price, Tree& tree) {
     }
   }
   Index kept = 0;
+  for (const Index node : network_.blocked_nodes()) rank_[node] = kQueued;
   for (const Index link : tree) tree[kept] = link, kept += rank_[network_.head(link)] == kNoIndex;
   tree.resize(kept);
   for (Index i = 0; i < visited_.size(); ++i) {
     if (rank_[visited_[i]] == i) tree.push_back(parent_[visited_[i]]);
+  }
+  for (const Index node : network_.blocked_nodes()) {
+    if (distance[node] < kInfinity && parent_[node] != kNoIndex) tree.push_back(parent_[node]);
   }
 }
 

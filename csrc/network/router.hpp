@@ -35,7 +35,6 @@ class alignas(64) Router {
   struct Entry {
     double key;
     Index node;
-    bool operator<(const Entry& other) const { return key > other.key; }
   };
   struct Label {
     double remaining = kInfinity;

@@ -145,7 +145,7 @@ class Descent {
   WorkingSet working_;
   Stepper<Rule> stepper_;
   Momentum momentum_;
-  bool focused_ = false;
+  bool focused_ = !game_.listed();  // on a network the gap is always uneven
 };
 
 }  // namespace congtax

@@ -13,7 +13,9 @@ constexpr Index kMaxPasses = 10000;
 class Strategy {
  public:
   explicit Strategy(const Game& game)
-      : exact_(game.costs().affine()), share_(game.listed() ? 0.15 : 0.05) {}
+      : exact_(game.costs().affine()),
+        share_(game.listed() ? 0.15 : 0.05),
+        stretch_(game.listed() ? 1.5 : 1.2) {}
 
   // Returns false once the run has stalled.
   bool observe(double value, double gap) {
@@ -29,7 +31,7 @@ class Strategy {
   template <class Solver>
   Sweeps improve(Solver& descent, double enough) {
     const bool momentum = slow_passes_ >= 2 && !careful_;
-    StepPolicy policy{1.5, 0.8, exact_};
+    StepPolicy policy{stretch_, 0.8, exact_};
     if (careful_ || momentum) policy = {1, careful_ ? 0 : 0.1, exact_};
     const Index sweeps = Index(16) << (momentum ? std::min<Index>(slow_passes_, 6) : 0);
     const double target =
@@ -41,7 +43,7 @@ class Strategy {
 
  private:
   const bool exact_;
-  const double share_;
+  const double share_, stretch_;
   bool careful_ = false, reached_ = true;
   Index slow_passes_ = 0, idle_ = 0;
   double last_value_ = kInfinity, best_value_ = kInfinity;
@@ -54,6 +56,23 @@ struct Affine {
 
   double poisson(double v) const { return v * (b1 + 0.5 * twice_b2 * v); }
   Slope slope(double v) const { return {b1 + twice_b2 * v, twice_b2}; }
+};
+
+// And for a power of 4, the usual one on roads, without a pointer to follow.
+struct Quartic {
+  double c[5];  // p'(v) = Σ c[j]·v^j
+
+  explicit Quartic(const Curve& curve) {
+    for (Index j = 0; j < 5; ++j) c[j] = j < curve.size ? (j + 1) * curve.data[j] : 0;
+  }
+  double poisson(double v) const {
+    return v * (c[0] + v * (c[1] / 2 + v * (c[2] / 3 + v * (c[3] / 4 + v * (c[4] / 5)))));
+  }
+  Slope slope(double v) const {
+    const double square = v * v;
+    return {c[0] + c[1] * v + square * (c[2] + c[3] * v + c[4] * square),
+            c[1] + 2 * c[2] * v + square * (3 * c[3] + 4 * c[4] * v)};
+  }
 };
 
 template <class MakeRule>
@@ -104,6 +123,11 @@ Relaxation relax(const Game& game, Choices start, double tolerance, Context cont
       const auto affine = [&](Index r) { return Affine{curves[r].b1, 2 * curves[r].b2}; };
       if (game.costs().affine())
         return relax_with(game, affine, std::move(start), tolerance, context);
+    } else if (std::all_of(curves.begin(), curves.end(), [](const Curve& curve) {
+                 return curve.family == Curve::Family::polynomial && curve.size <= 5;
+               })) {
+      return relax_with(
+          game, [&](Index r) { return Quartic(curves[r]); }, std::move(start), tolerance, context);
     }
     return relax_with(
         game, [&](Index r) { return curves[r]; }, std::move(start), tolerance, context);

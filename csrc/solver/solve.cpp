@@ -77,8 +77,7 @@ class Pipeline {
     if (!proven() && !control_.stopped()) {
       const Choices guide = linear.choices;
       // The bound need only be sharp next to the distance that the polish will leave.
-      const double tolerance =
-          std::max(kBoundTolerance, 0.03 * (1 - result_.bound.value / result_.best->cost));
+      const double tolerance = std::max(kBoundTolerance, 0.03 * distance());
       side_by_side([&](Context half) { polish(round_choices(game_, guide, control_), half); },
                    [&](Context half) {
                      if (linear.gap > tolerance) search(tolerance, kLateBoundPasses, half);
@@ -92,12 +91,16 @@ class Pipeline {
   void run_generated(Choices start) {
     design_and_round(std::move(start), context_);
     find_equilibrium(context_);
-    if (proven() || control_.stopped()) return;
+    // With many agents on each link, the relaxation's own prices all but prove the equilibrium.
+    if (distance() * std::max(options_.effort, 1.0) <= 0.1 * kBoundTolerance || control_.stopped())
+      return;
+    if (distance() <= kBoundTolerance) return polish(result_.best->choices, context_);
     LinearRelaxation linear{result_.relaxation.choices, {}, {}};
-    linear = search_bound(game_, std::move(linear), kBoundTolerance, kEarlyBoundPasses, context_);
+    linear = search_bound(game_, std::move(linear), kBoundTolerance,
+                          kEarlyBoundPasses + kLateBoundPasses, context_);
     result_.evaluations += linear.evaluations;
     offer(std::move(linear.bound));
-    polish(round_choices(game_, linear.choices, control_), context_);
+    if (!proven()) polish(round_choices(game_, linear.choices, control_), context_);
   }
 
   void design_and_round(Choices start, Context context) {
@@ -135,7 +138,11 @@ class Pipeline {
     descend(anneal(game_, *result_.best, result_.bound, options_.effort, options_.seed, control_));
   }
 
-  bool proven() const { return result_.bound.value >= result_.best->cost * (1 - 1e-11); }
+  // From the bound to the best cost, relative.
+  double distance() const {
+    return result_.best->cost > 0 ? 1 - result_.bound.value / result_.best->cost : 0;
+  }
+  bool proven() const { return distance() <= 1e-11; }
   // A later stage wins a tie: it may have gained less than the total's last digit.
   void offer(Allocation candidate) {
     if (!result_.best || candidate.cost <= result_.best->cost) result_.best = std::move(candidate);
