@@ -27,7 +27,6 @@ def _valued(flag: str, metavar: str, kind: type, default: object, text: str) -> 
     )
 
 
-game = click.argument("path", metavar="GAME", type=click.Path(readable=False))
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print a JSON document and nothing else."
 )

@@ -74,7 +74,7 @@ def _settle(delays: Delays, options: NetworkOptions) -> tuple[Mask, Floats]:
         if (blank := closed & np.isnan(capacity) & delays.for_cars).any():
             mend = f"fill it in, or give {spell('missing_capacity', 'closed')} or {keep}"
             raise InputError(f"{_these(rows, blank)} open to cars but with no capacity; {mend}")
-        warn(_these(rows, closed) + " without capacity", f"taken as closed; {keep} opens them")
+        warn(_these(rows, closed) + " without capacity", f"taken as closed, unless you give {keep}")
     if (timeless := ~np.isfinite(time) & ~closed).any():
         if options.missing_time is None:
             mend = f"fill it in, or give such links a time, as with {spell('missing_time', 0)}"

@@ -77,7 +77,8 @@ def _tntp(file: Path, text: str, options: NetworkOptions) -> tuple[Roads, Trips]
         roads = replace(roads, coordinates=tntp.read_nodes(node_files[0]))
     elif node_files:
         warn(file, f"any of {folders.listing(node_files)} could hold its nodes, so none is read")
-    return roads, read_trips(demand, node_names, metadata)
+    trips = read_trips(demand, node_names, metadata)
+    return tntp.with_zones(roads, trips, metadata), trips
 
 
 def _gmns(file: Path, options: NetworkOptions) -> tuple[Roads, Trips]:

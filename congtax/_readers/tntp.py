@@ -1,5 +1,6 @@
 """TNTP network and node files."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from congtax._base.frozen import Floats
 from congtax._errors import InputError, counted, located, quote
-from congtax._network.inputs import Roads
+from congtax._network.inputs import Roads, Trips
 from congtax._readers.links import USUAL_B, USUAL_POWER, Delays, build_roads, coordinates, measure
 from congtax._readers.options import NetworkOptions, spell, warn
 from congtax._readers.tntp_tables import parse_table
@@ -42,7 +43,7 @@ _FIRST_THRU = "FIRST THRU NODE"
 
 def parse_network(file: Path, text: str, options: NetworkOptions) -> tuple[Roads, Metadata]:
     metadata, body = split_metadata(file, text)
-    if "TOTAL OD FLOW" in metadata and "NUMBER OF LINKS" not in metadata:
+    if re.search(r"^[ \t]*origin\s+\S+\s+\S+\s*:", body, re.IGNORECASE | re.MULTILINE):
         raise InputError(f"{file}: this is a trips file; give the network file or its folder")
     rows = parse_table(file, body, _LINKS, _ORDER_IN_FULL)
     tails, heads = node_names(rows.texts("init_node")), node_names(rows.texts("term_node"))
@@ -89,6 +90,17 @@ def _remark_on_unused(metadata: Metadata, rows: Rows, options: NetworkOptions) -
             metadata.disagree(key, f"it applies only with {spell(option, factor)}")
     if "lanes" in rows:
         warn(rows.file, "capacity is taken as that of the whole link, and lanes is not used")
+
+
+def with_zones(roads: Roads, trips: Trips, metadata: Metadata) -> Roads:
+    """Every node is a zone, and so is each number up to the count of zones, even with no link."""
+    count = metadata.number("NUMBER OF ZONES") or 0
+    linked, named = {*roads.tails, *roads.heads}, {*trips.origins, *trips.destinations}
+    declared = {z for z in named if z.isdecimal() and len(z) < 19 and 1 <= int(z) <= count}
+    if count and declared and (beyond := (named & linked) - declared):
+        metadata.disagree("NUMBER OF ZONES", f"the trips also use node {quote(min(beyond))}")
+    isolated = (declared | named & {end for _, *ends in roads.closed for end in ends}) - linked
+    return replace(roads, zones={node: [node] for node in linked | isolated}) if isolated else roads
 
 
 def read_nodes(file: Path) -> dict[str, tuple[float, float]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from congtax._errors import InputError, counted, located
+from congtax._errors import InputError, counted, located, quote
 from congtax._readers.options import warn
 from congtax._text.documents import bulk_allocation
 from congtax._text.rows import Columns, Rows
@@ -25,11 +25,14 @@ def parse_table(file: Path, body: str, columns: Columns, usual: Sequence[str]) -
     lines: list[int] = []
     texts: list[str] = []
     header, header_line = list(usual), 0
+    remark = ""  # the last one above the rows
     for number, line in enumerate(body.split("\n"), 1):
         if not texts and (headings := _headings(line, columns)):
             if not header_line or columns.recognised(headings) >= columns.recognised(header):
                 header, header_line = headings, number
             continue
+        if not texts and line.lstrip().startswith("~"):
+            remark = line.strip("~; \t")
         text, _, rest = line.partition("~")[0].partition(";")
         if rest.replace(";", "").strip():
             mend = "give each row its own line, with tabs or spaces between the values"
@@ -44,6 +47,9 @@ def parse_table(file: Path, body: str, columns: Columns, usual: Sequence[str]) -
     width, place = len(records[0]), f"{file}: line {header_line or lines[0]}"
     if header_line and width != len(header):
         header = _reconcile(place, header, width, columns, usual)
+    if not header_line and width in (len(remark.split()), remark.count("\t") + 1):
+        order = ", ".join(usual[:width])
+        warn(place, f"{quote(remark)} is not a known header, so the columns are read as {order}")
     with located(place):
         if not header_line and width < len(columns.required):
             raise InputError(f"the row has {counted(width, 'value')}; give {', '.join(usual)}")

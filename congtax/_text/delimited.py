@@ -41,7 +41,7 @@ def parse_rows(file: Path, text: str, columns: Columns) -> Rows:
         with located(f"line {lines[0]}"):
             positions = columns.positions(header)
         if set(map(len, records)) != {len(header)}:
-            _square(lines, records, len(header), max(positions.values(), default=0))
+            _square(lines, records, len(header))
         body = records[1:]
         cells = {name: [row[at].strip() for row in body] for name, at in positions.items()}
     return Rows(file, np.array(lines[1:], np.int64), cells, find_notation(text, delimiter))
@@ -76,10 +76,19 @@ def _split(source: Iterator[str], delimiter: str, first: int) -> tuple[list[int]
     return lines, records
 
 
-def _square(lines: list[int], records: list[list[str]], width: int, last_used: int) -> None:
-    """Refuse rows whose cells may have slipped into the wrong columns."""
+def _square(lines: list[int], records: list[list[str]], width: int) -> None:
+    """Refuse rows whose cells may have slipped into the wrong columns.
+
+    Empty cells past the last heading are padding only if the header or every row has them too.
+    """
+    lengths = {width, len(records[0])}
+    if len(body := set(map(len, records[1:]))) == 1 and min(body) > width:
+        lengths |= body
     for line, record in zip(lines, records, strict=True):
-        if len(record) <= last_used or "".join(record[width:]).strip():
-            mend = "quote any that holds the delimiter" if len(record) > width else "add the rest"
+        if len(record) not in lengths or "".join(record[width:]).strip():
+            long = len(record) > width
+            mend = (
+                "quote any that holds the delimiter" if long else "give every cell, even if empty"
+            )
             found = counted(len(record), "cell")
             raise InputError(f"line {line}: the row has {found} and the header {width}; {mend}")

@@ -1,0 +1,46 @@
+"""GAME and the options for reading it, for every command that takes a game."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import congtax
+from congtax._cli.options import together
+from congtax._readers.options import MISSING_CAPACITY
+
+# Each is named as the option of congtax.load that it sets. The defaults are the library's.
+_VALUED: dict[str, tuple[str, type, str]] = {
+    "trips": ("FILE", str, "A network's demand, if it is not the file beside it."),
+    "agent_size": ("V", float, "The vehicles that one agent stands for.  [default: 1]"),
+    "toll_weight": ("W", float, "The time that one unit of toll is worth.  [default: 0]"),
+    "distance_weight": ("W", float, "The time that one unit of length is worth.  [default: 0]"),
+    "missing_time": ("T", float, "The free-flow time of links whose own is blank or infinite."),
+    "missing_capacity": ("HOW", str, f"Links without capacity: {' or '.join(MISSING_CAPACITY)}."),
+}
+_PARAMETERS = together(
+    click.argument("path", metavar="GAME", type=click.Path(readable=False)),
+    *(
+        click.option("--" + name.replace("_", "-"), metavar=metavar, type=kind, help=text)
+        for name, (metavar, kind, text) in _VALUED.items()
+    ),
+    click.option(
+        "--skip-unreachable",
+        is_flag=True,
+        help="Go on without trips that have no path or an unknown zone, and report the loss.",
+    ),
+)
+
+
+def takes_game(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command GAME and its options. It receives the loaded game as `game`."""
+
+    @functools.wraps(command)
+    def run(path: str, skip_unreachable: bool, **arguments: Any) -> None:
+        options = {name: arguments.pop(name) for name in _VALUED}
+        options["skip_unreachable"] = skip_unreachable or None
+        given = {name: value for name, value in options.items() if value is not None}
+        command(game=congtax.load(path, **given), **arguments)
+
+    return _PARAMETERS(run)
