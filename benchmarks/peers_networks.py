@@ -30,9 +30,9 @@ def aequilibrae_call(game, gap):
     from aequilibrae.matrix import AequilibraeMatrix
     from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass
 
-    document = game.to_dict()
-    zones = np.array(sorted(map(int, document["zones"])))
-    blocked = {int(node) for node in document["no_through"]}
+    origins, destinations, counts = np.array(list(game.pairs.values()), np.int64).T
+    blocked = set(map(int, game.to_dict()["no_through"]))
+    zones = np.array(sorted(blocked.union(origins.tolist(), destinations.tolist())))
     assert blocked in (set(), set(zones.tolist())), "AequilibraE blocks all zones or none"
     tails, heads = np.array(list(game.links.values()), np.int64).T
     time, capacity, b, power = bpr_columns(game)
@@ -48,7 +48,6 @@ def aequilibrae_call(game, gap):
     graph.set_graph("time")
     graph.set_blocked_centroid_flows(bool(blocked))
 
-    origins, destinations, counts = np.array(list(game.pairs.values()), np.int64).T
     demand = AequilibraeMatrix()
     demand.create_empty(zones=len(zones), matrix_names=["cars"], memory_only=True)
     demand.index[:] = zones
