@@ -1,6 +1,7 @@
 """Which links of a GMNS network cars may use."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,8 @@ def car_access(rows: Rows) -> tuple[Mask, Mask]:
 
 
 def _words(cell: str) -> set[str]:
-    return set(re.findall(r"[\w+#]+(?:/a\b)?", cell.casefold())) - (BLANKS - {"none"})
+    plain = unicodedata.normalize("NFKC", cell).casefold()
+    return set(re.findall(r"[\w+#]+(?:/a\b)?", plain)) - (BLANKS - {"none"})
 
 
 def _with_groups(folder: Path) -> tuple[set[str], set[str]]:

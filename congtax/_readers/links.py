@@ -47,7 +47,8 @@ def build_roads(
         if both:
             links[state].append((name + REVERSE, head, tail))
     if not links[True]:
-        raise InputError(f"{rows.file}: it has no link that cars can use")
+        cause = "every link is closed to cars, by allowed_uses or for want of capacity"
+        raise InputError(f"{rows.file}: {cause if names else 'it has no links'}")
     row_of = np.repeat(np.arange(len(rows)), 1 + two_way[is_open])
     surcharges = _surcharges(rows, options)
     names, tails, heads = zip(*links[True], strict=True)

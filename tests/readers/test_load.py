@@ -37,7 +37,7 @@ def test_several_networks_each_keep_their_own_trips(tmp_path):
     assert ct.load(tmp_path / "a_net.tntp").num_agents == 4
     with pytest.raises(ct.InputError, match=r"b_net.tntp: no file of trips.*--trips"):
         ct.load(tmp_path / "b_net.tntp")
-    with pytest.raises(ct.InputError, match="a_trips.tntp: this is a trips file"):
+    with pytest.raises(ct.InputError, match=r"a_trips.tntp: this is a trips file"):
         ct.load(tmp_path / "a_trips.tntp")
 
 
