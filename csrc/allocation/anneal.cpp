@@ -27,7 +27,7 @@ class Annealer {
       : curves_(curves),
         list_(list),
         random_(seed, 2),
-        nodes_(prices.size()),
+        nodes_(scattered<Node>(prices.size())),
         difference_(count_of(prices)) {
     for (Index r = 0; r < prices.size(); ++r) {
       nodes_[r].price = prices[r];
@@ -51,7 +51,7 @@ class Annealer {
   }
 
  private:
-  struct Node {
+  struct alignas(32) Node {
     double last, next;  // Δc of the last agent on the resource, and of one more
     double price, load;
   };

@@ -16,8 +16,8 @@ class Dynamics {
         context_(context),
         choices_(std::move(start)),
         loads_(choices_.loads(game.resources())),
-        stay_(game.resources()),
-        join_(game.resources()),
+        stay_(scattered<double>(game.resources())),
+        join_(scattered<double>(game.resources())),
         difference_(game.resources()) {
     for (Index r = 0; r < loads_.size(); ++r) set_load(r, loads_[r]);
   }
@@ -112,6 +112,7 @@ class Dynamics {
     for (const Index g : groups) {
       const Index actions = menu.group_start[g + 1] - menu.group_start[g];
       if (actions < 2) continue;
+      if (note_restless) menu.fetch(g + 3, join_), menu.fetch(g + 3, stay_);
       if (respond(g, pacer) && note_restless) restless_.push_back(g);
       if (pacer.stopped_after(actions)) break;
     }

@@ -1,5 +1,7 @@
 #include "allocation/exact.hpp"
 
+#include <numeric>
+
 #include "base/search.hpp"
 
 namespace congtax {
@@ -19,22 +21,26 @@ class Flow {
         pacer_(control),
         free_(game.resources()),
         first_group_(free_ + 1),
-        choices_(guide),
-        nodes_(first_group_ + game.groups() + 1),
+        choices_(game.nothing_chosen()),
+        nodes_(scattered<Node>(first_group_ + game.groups() + 1)),
         loads_(first_group_),
-        edges_(2 * static_cast<std::size_t>(menu_.actions())) {
-    for (Index a = 0; a < menu_.actions(); ++a) ++nodes_[resource_of(a)].first_edge;
-    for (Index r = 1; r < first_group_; ++r) nodes_[r].first_edge += nodes_[r - 1].first_edge;
+        edges_(scattered<Edge>(2 * static_cast<std::size_t>(menu_.actions()))) {
+    choices_.amounts = guide.amounts;
+    std::vector<Index> ends(first_group_);
+    for (Index a = 0; a < menu_.actions(); ++a) ++ends[resource_of(a)];
+    std::partial_sum(ends.begin(), ends.end(), ends.begin());
     for (Index g = 0; g <= game.groups(); ++g) {
       nodes_[first_group_ + g].first_edge = menu_.actions() + menu_.group_start[g];
     }
     for (Index g = 0; g < game.groups(); ++g) {
       for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
-        edges_[--nodes_[resource_of(a)].first_edge] = {first_group_ + g, a};
+        if (a + 16 < menu_.actions()) prefetch(edges_.data() + ends[resource_of(a + 16)]);
+        edges_[--ends[resource_of(a)]] = {first_group_ + g, a};
         edges_[menu_.actions() + a] = {resource_of(a), a};
         loads_[resource_of(a)] += guide.amounts[a];
       }
     }
+    for (Index r = 0; r < first_group_; ++r) nodes_[r].first_edge = ends[r];
   }
 
   // Prices are snapped to a coarse grid, which turns near ties into the exact ties of an optimum.
@@ -51,6 +57,7 @@ class Flow {
   bool seat_agents() {
     bool moved = false;
     for (Index g = 0; g < game_.groups(); ++g) {
+      menu_.fetch(g + 4, nodes_);
       const Index first = menu_.group_start[g], last = menu_.group_start[g + 1];
       Index best = first;
       for (Index a = first + 1; a < last; ++a) best = quote(a) < quote(best) ? a : best;
@@ -174,6 +181,10 @@ class Flow {
     Node& node = nodes_[u];
     const bool leaving = (u < first_group_) == Up;  // these edges take agents off their action
     for (Index e = node.first_edge; e < nodes_[u + 1].first_edge; ++e) {
+      prefetch(&nodes_[edges_[e].node]);
+      if (leaving) prefetch(&choices_.amounts[edges_[e].action]);
+    }
+    for (Index e = node.first_edge; e < nodes_[u + 1].first_edge; ++e) {
       const Edge edge = edges_[e];
       if (leaving && choices_.amounts[edge.action] == 0) continue;
       Node& next = nodes_[edge.node];
@@ -185,6 +196,7 @@ class Flow {
       }
       if (distance >= next.distance) continue;
       if (next.distance == kInfinity) reached_.push_back(edge.node);
+      prefetch(edges_.data() + next.first_edge);
       next.distance = distance;
       next.parent = u;
       next.action = edge.action;

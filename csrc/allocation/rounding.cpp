@@ -10,8 +10,8 @@ class Rounder {
       : curves_(curves),
         fractional_(fractional.amounts),
         menu_(*fractional.menu),
-        whole_{fractional.menu, std::vector<double>(fractional.amounts.size())},
-        state_(game.resources()),
+        whole_{fractional.menu, scattered<double>(fractional.amounts.size())},
+        state_(scattered<State>(game.resources())),
         difference_(game.resources()) {}
 
   // Whole parts go first: a sure agent in place of a Poisson(1) one lowers Φ, as c is convex.
@@ -56,6 +56,11 @@ class Rounder {
     }
   }
 
+  void fetch(Index g, bool curves) const {
+    menu_.fetch(g, state_);
+    if (curves) menu_.fetch(g, curves_);
+  }
+
   Choices finish() { return std::move(whole_); }
 
  private:
@@ -93,11 +98,13 @@ Choices round_choices(const Game& game, const Choices& fractional, Control& cont
     Pacer pacer(control);
     std::vector<std::pair<Index, double>> split;
     for (Index g = 0; g < game.groups(); ++g) {
+      rounder.fetch(g + 4, false);
       const double left = rounder.place_whole_parts(g, game.counts()[g]);
       if (left > 0) split.emplace_back(g, left);
       pacer.attend_after(1);
     }
     for (const auto& [g, left] : split) {
+      rounder.fetch(g + 4, true);
       rounder.place_rest(g, left);
       pacer.attend_after(16);
     }

@@ -1,6 +1,7 @@
 #include "costs/costs.hpp"
 
 #include "base/error.hpp"
+#include "base/memory.hpp"
 #include "costs/assumption.hpp"
 
 namespace congtax {
@@ -53,7 +54,7 @@ Costs::Costs(CostList list) : list_(std::move(list)) {
                  std::all_of(curve.data, curve.data + curve.size,
                              [](double value) { return value == std::floor(value); });
   }
-  quadratic ? quadratic_.reserve(size()) : general_.reserve(size());
+  quadratic ? reserve_scattered(quadratic_, size()) : reserve_scattered(general_, size());
   for (const Index i : list_.of_resource) {
     const Curve& c = listed_[i];
     if (quadratic) {

@@ -49,7 +49,7 @@ class Game {
   std::unique_ptr<ActionSource> make_source() const { return source_ ? source_() : nullptr; }
   // All actions of a listed game; no actions otherwise.
   const std::shared_ptr<const Menu>& menu() const { return menu_; }
-  Choices nothing_chosen() const { return {menu_, std::vector<double>(menu_->actions())}; }
+  Choices nothing_chosen() const { return {menu_, scattered<double>(menu_->actions())}; }
   // No action has more than one resource.
   bool single_resource() const { return single_resource_; }
   // Every allocation costs a whole number.

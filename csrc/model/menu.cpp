@@ -27,7 +27,7 @@ void Menu::quote_all(Index first, Index last, const double* price, double* quote
 }
 
 std::vector<double> Choices::loads(Index resources) const {
-  std::vector<double> load(resources);
+  std::vector<double> load = scattered<double>(resources);
   for (Index a = 0; a < amounts.size(); ++a) {
     if (amounts[a] == 0) continue;
     for (const Index r : menu->action(a)) load[r] += amounts[a];

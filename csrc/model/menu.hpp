@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "base/arrays.hpp"
+#include "base/memory.hpp"
 
 namespace congtax {
 
@@ -28,6 +29,12 @@ struct Menu {
   Span<Index> entries(Index g) const {
     return {resources.data() + action_start[group_start[g]],
             resources.data() + action_start[group_start[g + 1]]};
+  }
+  // Asks the cache for `values[r]` over the resources of a group, if there is such a group.
+  template <class T>
+  void fetch(Index g, const std::vector<T>& values) const {
+    if (g >= groups() || values.size() * sizeof(T) < 200'000) return;
+    for (const Index r : entries(g)) prefetch(&values[r]);
   }
   // Whether some group has no action yet, as before a source has been asked.
   bool has_gaps() const {

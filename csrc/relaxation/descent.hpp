@@ -32,7 +32,7 @@ class Descent {
         context_(context),
         source_(game.make_source()),
         stepper_(nodes, game.resources(), game.listed() && game.resources() >= 32) {
-    nodes.reserve(prices.size());
+    reserve_scattered(nodes, prices.size());
     for (Index r = 0; r < prices.size(); ++r) {
       nodes.push_back({0, 0, 0, make_rule(r)});
       nodes.back().set_load(prices[r]);
@@ -102,6 +102,7 @@ class Descent {
       double missing = game_.counts()[g];
       for (Index a = first; a < last; ++a) missing -= choices.amounts[a];
       if (missing < 0.5) continue;
+      menu.fetch(g + 4, nodes);
       Index best = first;
       double least = kInfinity;
       for (Index a = first; a < last; ++a) {
@@ -135,6 +136,9 @@ class Descent {
 
   void sweep_hot() {
     const double share = working_.pick_hot(seen);
+
+    // A gap that is spread evenly falls faster under over-relaxed sweeps of all groups.
+    if (share > 0.33 && game_.listed()) return;
     const int rounds = static_cast<int>(std::min(16.0, 2 / share));
     for (int i = 0; i < rounds && sweep(&Block::hot, false) > 0.1 * seen;) ++i;
   }

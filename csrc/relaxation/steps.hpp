@@ -13,7 +13,7 @@
 namespace congtax {
 
 template <class Rule>
-struct Node {
+struct alignas(64) Node {
   double price, curvature, load;
   Rule rule;
 
@@ -38,7 +38,7 @@ class Stepper {
 
   // `abreast` allows steps of several groups at once, which pays where they seldom meet.
   Stepper(std::vector<Node<Rule>>& nodes, Index resources, bool abreast)
-      : nodes_(nodes), difference_(resources), abreast_(abreast) {}
+      : nodes_(nodes), difference_(resources), abreast_(abreast), distant_(resources > 6000) {}
 
   // One step for each group, all of one shape. Notes the gap found in each, and returns their sum.
   double sweep(Block& block, std::vector<Group>& groups, Index shape, bool backward, Pacer& pacer) {
@@ -50,6 +50,7 @@ class Stepper {
     double gap = 0;
     for (std::size_t i = 0; i < stride; ++i) {
       Group* first = &groups[backward ? stride - 1 - i : i];
+      if (distant_ && i + 6 < stride) fetch_ahead(block, first, stride, backward ? -1 : 1);
       gap += block.single ? level<true>(block, first, stride, shape, level_out)
                           : level<false>(block, first, stride, shape, level_out);
     }
@@ -65,6 +66,20 @@ class Stepper {
   StepPolicy policy;
 
  private:
+  // Each level of indirection is asked for two batches before the next needs it.
+  void fetch_ahead(const Block& block, const Group* first, std::size_t stride,
+                   int direction) const {
+    for (Index lane = 0; lane < Basins::kLanes; ++lane, first += stride) {
+      prefetch(&block.options[first[6 * direction].first]);
+      prefetch(&block.options[first[6 * direction].last - 1]);
+      prefetch(block.resources.data() + block.options[first[4 * direction].first].first);
+      const Group& soon = first[2 * direction];
+      const Index last = block.options[soon.last - 1].last;
+      for (Index i = block.options[soon.first].first; i < last; ++i)
+        prefetch(&nodes_[block.resources[i]]);
+    }
+  }
+
   // Steps one group in each lane. They may meet on a resource, so the step is always checked.
   template <bool Single>
   double level(Block& block, Group* first, std::size_t stride, Index size, Leveller level_out) {
@@ -226,6 +241,7 @@ class Stepper {
   std::vector<Node<Rule>>& nodes_;
   Difference difference_;
   const bool abreast_;
+  const bool distant_;  // the nodes outgrow the cache
   Ranking ranking_;
   std::vector<double> before_;
 };
