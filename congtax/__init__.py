@@ -23,9 +23,11 @@ from congtax._network.demand import DemandReport
 from congtax._network.game import NetworkGame
 from congtax._readers.load import load
 from congtax._results.allocation import Allocation, Equilibrium
+from congtax._results.play import Play
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
 from congtax._solving.equilibrium import equilibrium
+from congtax._solving.no_regret import no_regret
 from congtax._solving.run import Progress
 from congtax._solving.solve import design_taxes, solve
 
@@ -41,6 +43,7 @@ __all__ = [
     "Game",
     "InputError",
     "NetworkGame",
+    "Play",
     "Polynomial",
     "Power",
     "Progress",
@@ -51,6 +54,7 @@ __all__ = [
     "equilibrium",
     "generate",
     "load",
+    "no_regret",
     "poisson_cost",
     "rho",
     "solve",

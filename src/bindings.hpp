@@ -15,6 +15,7 @@ namespace py = pybind11;
 void bind_costs(py::module_& module);
 void bind_model(py::module_& module);
 void bind_network(py::module_& module);
+void bind_learning(py::module_& module);
 void bind_solving(py::module_& module);
 
 template <class T>

@@ -21,4 +21,5 @@ PYBIND11_MODULE(_core, module) {
   bind_model(module);
   bind_network(module);
   bind_solving(module);
+  bind_learning(module);
 }

@@ -16,6 +16,9 @@ namespace congtax {
 // Nobody in an equilibrium can gain more than this share of their own cost.
 inline constexpr double kIndifference = 1e-10;
 
+// Gives the resources of a group's cheapest action under prices of the group's own.
+using Finder = std::function<Span<Index>(const std::function<double(Index)>& price)>;
+
 class ActionSource {
  public:
   virtual ~ActionSource() = default;
@@ -26,6 +29,9 @@ class ActionSource {
   // the resources it keeps and `join` ≥ `stay` on new ones. Returns whether there was any.
   virtual bool add_replies(const std::vector<double>& stay, const std::vector<double>& join,
                            Choices& choices, Context) = 0;
+  // Visits the groups in order, each with a Finder for any prices that are at least `floor`.
+  virtual void search_each(const std::vector<double>& floor, Control&,
+                           const std::function<void(Index, const Finder&)>& visit) = 0;
   // Whether `resources`, in that order, is one of the group's actions.
   virtual bool admits(Index group, Span<Index> resources) = 0;
 };

@@ -37,7 +37,7 @@ class PathSource final : public ActionSource {
   void add_cheapest(const std::vector<double>& price, Choices& choices, Context context) override {
     revise(price, choices, context, [&](Index g, Worker& worker, Revision& revision) {
       const Index node = worker.router.nearest_node(pairs_->destinations[g]);
-      if (node == kNoIndex) throw InputError("the cost of a path overflows; scale the costs down");
+
       if (worker.least <= worker.router.distance(node)) return;
       worker.router.trace(node, worker.path);
       add(g, worker.path, revision);
@@ -64,6 +64,22 @@ class PathSource final : public ActionSource {
     });
   }
 
+  void search_each(const std::vector<double>& floor, Control& control,
+                   const std::function<void(Index, const Finder&)>& visit) override {
+    hire(1);
+    Worker& worker = workers_.front();
+    for (Index run = 0; run < trees_.size(); ++run) {
+      control.attend();
+      grow(run, floor, worker);
+      for (Index g = pairs_->runs[run]; g < pairs_->runs[run + 1]; ++g) {
+        visit(g, [&](const std::function<double(Index)>& price) {
+          worker.router.find_cheapest(pairs_->destinations[g], price, worker.path);
+          return Span<Index>(worker.path);
+        });
+      }
+    }
+  }
+
   bool admits(Index g, Span<Index> links) override {
     return pairs_->network->is_path(pairs_->origins[g], pairs_->destinations[g], links);
   }
@@ -75,6 +91,15 @@ class PathSource final : public ActionSource {
     double least;
     std::vector<Index> path;
   };
+
+  void hire(Index workers) {
+    while (workers_.size() < workers) workers_.push_back({Router(*pairs_->network), {}, 0, {}});
+  }
+
+  void grow(Index run, const std::vector<double>& price, Worker& worker) {
+    worker.router.grow(pairs_->origins[pairs_->runs[run]], price.data(), trees_[run]);
+    if (1.0 * run * pairs_->network->nodes() > kRememberedLinks) trees_[run] = Tree();
+  }
 
   static void add(Index g, const std::vector<Index>& path, Revision& revision) {
     const Index first = count_of(revision.links);
@@ -125,18 +150,15 @@ class PathSource final : public ActionSource {
   // Grows each origin's tree, lets `extend` add paths to each group, and rebuilds the menu.
   template <class Extend>
   bool revise(const std::vector<double>& price, Choices& choices, Context context, Extend extend) {
-    const Network& network = *pairs_->network;
     const Index runs = count_of(trees_);
-    while (workers_.size() < std::min(context.threads, runs))
-      workers_.push_back({Router(network), {}, 0, {}});
+    hire(std::min(context.threads, runs));
     kept_.resize(choices.menu->actions());
     parallel_for(runs, context, [&](Index run, Index thread) {
       Worker& worker = workers_[thread];
       Revision& revision = revisions_[run];
       revision.additions.clear(), revision.links.clear();
       revision.actions = revision.entries = 0, revision.wanted = false;
-      worker.router.grow(pairs_->origins[pairs_->runs[run]], price.data(), trees_[run]);
-      if (1.0 * run * network.nodes() > kRememberedLinks) trees_[run] = Tree();
+      grow(run, price, worker);
       for (Index g = pairs_->runs[run]; g < pairs_->runs[run + 1]; ++g) {
         review(g, choices, price.data(), worker, revision);
         extend(g, worker, revision);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/error.hpp"
+
 namespace congtax {
 
 constexpr Index kQueued = kNoIndex - 1;  // in place of a rank
@@ -102,6 +104,7 @@ Index Router::nearest_node(Index zone) const {
   for (const Index node : network_.zone(zone)) {
     if (distance_[node] < least) least = distance_[node], nearest = node;
   }
+  if (nearest == kNoIndex) throw InputError("the cost of a path overflows; scale the costs down");
   return nearest;
 }
 
@@ -122,6 +125,14 @@ bool Router::find_reply(Index destination, Span<Index> own, const double* stay, 
   const bool found = cost < limit || search_back(destination, price, limit, path);
   for (const Index link : own) owned_[link] = 0;
   return found;
+}
+
+void Router::find_cheapest(Index destination, const std::function<double(Index)>& price,
+                           std::vector<Index>& path) {
+  trace(nearest_node(destination), path);
+  double cost = 0;
+  for (const Index link : path) cost += price(link);
+  search_back(destination, price, cost, path);
 }
 
 // A* from the destination. The tree's distances never overestimate what is left to the origin, and
@@ -149,7 +160,7 @@ bool Router::search_back(Index destination, Price price, double limit, std::vect
       offer(arc.node, {label.remaining + price(arc.link), arc.link});
     }
   }
-  path.clear();
+  if (start != kNoIndex) path.clear();
   for (Index node = start; node != kNoIndex && labels_[node].link != kNoIndex;) {
     path.push_back(labels_[node].link);
     node = network_.head(path.back());

@@ -22,7 +22,7 @@ class alignas(64) Router {
   // These refer to the last tree grown. A distance is the sum of its path's prices in travel
   // order, to the last bit, and is infinite if there is no path.
   double distance(Index node) const { return distance_[node]; }
-  Index nearest_node(Index zone) const;  // kNoIndex if none can be reached
+  Index nearest_node(Index zone) const;  // throws InputError if none can be reached
   void trace(Index node, std::vector<Index>& path) const;
 
   // Looks for a path to `destination` that costs less than `limit` for an agent on `own`, who pays
@@ -30,6 +30,10 @@ class alignas(64) Router {
   // `join`.
   bool find_reply(Index destination, Span<Index> own, const double* stay, const double* join,
                   double limit, std::vector<Index>& path);
+
+  // The cheapest path under `price`, which is nowhere below the prices of the tree.
+  void find_cheapest(Index destination, const std::function<double(Index)>& price,
+                     std::vector<Index>& path);
 
  private:
   struct Entry {

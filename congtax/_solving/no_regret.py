@@ -1,0 +1,47 @@
+"""The paper's first polynomial algorithm: let the agents learn, and keep the best round."""
+
+from congtax import _core
+from congtax._base import checks
+from congtax._model.base import BaseGame
+from congtax._results.play import Play
+from congtax._results.taxes import Taxes
+from congtax._solving.equilibrium import charge_for
+from congtax._solving.run import Run
+
+METHODS = ("hedge", "perturbed_leader", "regularized_leader")  # in the order of the core's codes
+MAX_ROUNDS = 100_000_000
+
+
+def no_regret(
+    game: BaseGame,
+    taxes: Taxes | None = None,
+    *,
+    method: str,
+    rounds: int,
+    seed: int = 0,
+    time_limit: float | None = None,
+) -> Play:
+    """Play the game `rounds` times, with every agent running a no-regret algorithm.
+
+    Step sizes follow the losses that each agent sees, and regret falls like 1/√rounds or faster.
+    Members of a group share one learner and take turns in each other's places, so that each has
+    the group's mean regret.
+
+    Args:
+        method: "hedge" (multiplicative weights), "perturbed_leader" or "regularized_leader"
+            (Euclidean). Only the perturbed leader runs on a network.
+
+    >>> import congtax as ct
+    >>> game = ct.generate.placement(100)
+    >>> taxes = ct.design_taxes(game)
+    >>> play = ct.no_regret(game, taxes, method="hedge", rounds=500)
+    >>> play.cost <= play.average_cost <= taxes.ceiling + play.regret
+    True
+    """
+    run, charge = Run(time_limit), charge_for(game, taxes)
+    code = METHODS.index(checks.one_of("method", method, METHODS))
+    rounds, seed = checks.whole("rounds", rounds, 1, MAX_ROUNDS), checks.seed(seed)
+    best, costs, regrets, status = _core.play(
+        game._compiled, charge, code, rounds, seed, run.core()
+    )
+    return Play._wrap(game, best, history=costs, regret_history=regrets, status=status)

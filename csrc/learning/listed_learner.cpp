@@ -1,0 +1,159 @@
+// Learners over listed actions. All three soften the leader by a temperature: the root of the
+// summed squared losses that their own regret bound holds, so nothing needs tuning.
+#include <random>
+
+#include "learning/learner.hpp"
+
+namespace congtax {
+namespace {
+
+class ListedLearner final : public Learner {
+ public:
+  ListedLearner(const Game& game, Method method, Random random, Control& control)
+      : game_(game),
+        menu_(*game.menu()),
+        method_(method),
+        random_(random),
+        pacer_(control),
+        scores_(menu_.actions()),
+        totals_(menu_.actions()),
+        odds_(menu_.actions()),
+        losses_(menu_.actions()),
+        moments_(game.groups()),
+        join_(game.resources()),
+        own_(game.resources()) {}
+
+  void choose(double round, Choices& choices) override {
+    for (Index g = 0; g < game_.groups(); ++g) {
+      const Index first = menu_.group_start[g], size = menu_.group_start[g + 1] - first;
+      const double count = game_.counts()[g], temperature = std::sqrt(moments_[g]) + 1e-300;
+      double *amounts = &choices.amounts[first], *odds = &odds_[first];
+      const double* scores = &scores_[first];
+      if (method_ == Method::perturbed_leader) {
+        const double movers = withdraw(amounts, size, count, round, random_);
+        for (Index k = 0; k < size; ++k) odds[k] = scores[k] - temperature * random_.exponential();
+        amounts[std::min_element(odds, odds + size) - odds] += movers;
+        for (Index k = 0; k < size; ++k) odds[k] = amounts[k] / count;
+      } else {
+        method_ == Method::hedge ? soften(scores, size, temperature, odds)
+                                 : project(scores, size, temperature, odds);
+        draw(odds, size, count, amounts);
+      }
+      pacer_.attend_after(size);
+    }
+  }
+
+  double observe(double round, const Choices& choices, const Feedback& feedback) override {
+    for (Index r = 0; r < join_.size(); ++r) join_[r] = feedback.stay[r] + feedback.extra[r];
+    menu_.quote_all(0, menu_.actions(), join_.data(), losses_.data());
+    const double weight = weight_of(round);
+    Sum in_hindsight;
+    for (Index g = 0; g < game_.groups(); ++g) {
+      const Index first = menu_.group_start[g], last = menu_.group_start[g + 1];
+      discount_own_load(g, choices.amounts, feedback);
+      const double least = *std::min_element(&losses_[first], losses_.data() + last);
+      double leading = kInfinity, best_total = kInfinity;
+      for (Index a = first; a < last; ++a) {
+        const double excess = weight * (losses_[a] - least);
+        const double exposure = method_ == Method::regularized_leader ? odds_[a] > 0 : odds_[a];
+        moments_[g] = std::min(moments_[g] + exposure * excess * excess, 1e300);
+        leading = std::min(leading, scores_[a] += excess);
+        best_total = std::min(best_total, totals_[a] += round > 0 ? losses_[a] : 0);
+      }
+      for (Index a = first; a < last; ++a) scores_[a] -= leading;
+      in_hindsight += game_.counts()[g] * best_total;
+      pacer_.attend_after(last - first);
+    }
+    return in_hindsight.value();
+  }
+
+ private:
+  // A member who switches adds no load to the resources that it is on already.
+  void discount_own_load(Index g, const std::vector<double>& amounts, const Feedback& feedback) {
+    const Index first = menu_.group_start[g], last = menu_.group_start[g + 1];
+    const double count = game_.counts()[g];
+    const auto loss = [&](Index a, auto own) {
+      return menu_.quote(
+          a, [&](Index r) { return feedback.stay[r] + (1 - own(r) / count) * feedback.extra[r]; });
+    };
+    for (Index a = first; a < last; ++a) {
+      if (amounts[a] == 0) continue;
+      if (!menu_.overlapping[g]) {
+        losses_[a] = loss(a, [&](Index) { return amounts[a]; });
+      } else {
+        for (const Index r : menu_.action(a)) own_[r] += amounts[a];
+      }
+    }
+    if (!menu_.overlapping[g]) return;
+    for (Index a = first; a < last; ++a) losses_[a] = loss(a, [&](Index r) { return own_[r]; });
+    for (const Index r : menu_.entries(g)) own_[r] = 0;
+  }
+
+  // Multiplicative weights. The leader's score is 0.
+  static void soften(const double* scores, Index size, double temperature, double* odds) {
+    const double rate = std::sqrt(std::log(size)) / temperature;
+    double sum = 0;
+    for (Index k = 0; k < size; ++k) {
+      const double behind = rate * scores[k];
+      sum += odds[k] = behind < 40 ? std::exp(-behind) : 0;
+    }
+    for (Index k = 0; k < size; ++k) odds[k] /= sum;
+  }
+
+  // The minimum of Σ odds·score + temperature·|odds|² / 2 on the simplex, by Michelot's method.
+  static void project(const double* scores, Index size, double temperature, double* odds) {
+    for (Index k = 0; k < size; ++k) odds[k] = scores[k] / temperature;
+    for (double level = 1, before = 2;;) {
+      if (!(level < before)) {
+        for (Index k = 0; k < size; ++k) odds[k] = std::max(before - odds[k], 0.0);
+        return;
+      }
+      double sum = 1, active = 0;
+      for (Index k = 0; k < size; ++k) {
+        if (odds[k] < level) sum += odds[k], ++active;
+      }
+      before = level;
+      level = sum / active;
+    }
+  }
+
+  // Each member draws on its own.
+  void draw(const double* odds, Index size, double count, double* amounts) {
+    std::fill(amounts, amounts + size, 0);
+    while (size > 1 && odds[size - 1] == 0) --size;
+    if (count <= 16) {
+      for (; count > 0; --count) {
+        Index k = 0;
+        for (double left = random_.uniform(); k + 1 < size && (left -= odds[k]) > 0;) ++k;
+        ++amounts[k];
+      }
+      return;
+    }
+    double rest = 1;
+    for (Index k = 0; k + 1 < size && count > 0; rest -= odds[k++]) {
+      if (odds[k] == 0) continue;
+      std::binomial_distribution<std::int64_t> binomial(static_cast<std::int64_t>(count),
+                                                        odds[k] / std::max(rest, odds[k]));
+      count -= amounts[k] = static_cast<double>(binomial(random_));
+    }
+    amounts[size - 1] += count;
+  }
+
+  const Game& game_;
+  const Menu& menu_;
+  const Method method_;
+  Random random_;
+  Pacer pacer_;
+  std::vector<double> scores_, totals_, odds_, losses_;  // for each action
+  std::vector<double> moments_;                          // for each group
+  std::vector<double> join_, own_;                       // for each resource
+};
+
+}  // namespace
+
+std::unique_ptr<Learner> listed_learner(const Game& game, Method method, Random random,
+                                        Control& control) {
+  return std::make_unique<ListedLearner>(game, method, random, control);
+}
+
+}  // namespace congtax
