@@ -14,10 +14,15 @@ if _find_spec("congtax._core") is None:
     )
 
 from congtax import generate
+from congtax._compare.compare import compare
+from congtax._compare.result import Comparison, Mechanism
+from congtax._correlated.equilibrium import correlated_equilibrium
+from congtax._correlated.result import CorrelatedEquilibrium
 from congtax._errors import InputError
 from congtax._model.agent import Agent
+from congtax._model.bell import bell, fractional_bell
 from congtax._model.costs import BPR, Cost, Polynomial, Power, Table, poisson_cost, taxed_cost
-from congtax._model.factors import rho
+from congtax._model.factors import makarychev_sviridenko, rho
 from congtax._model.game import Game
 from congtax._network.demand import DemandReport
 from congtax._network.game import NetworkGame
@@ -37,11 +42,14 @@ __all__ = [
     "BPR",
     "Agent",
     "Allocation",
+    "Comparison",
+    "CorrelatedEquilibrium",
     "Cost",
     "DemandReport",
     "Equilibrium",
     "Game",
     "InputError",
+    "Mechanism",
     "NetworkGame",
     "Play",
     "Polynomial",
@@ -50,10 +58,15 @@ __all__ = [
     "Solution",
     "Table",
     "Taxes",
+    "bell",
+    "compare",
+    "correlated_equilibrium",
     "design_taxes",
     "equilibrium",
+    "fractional_bell",
     "generate",
     "load",
+    "makarychev_sviridenko",
     "no_regret",
     "poisson_cost",
     "rho",

@@ -3,7 +3,11 @@
 import click
 
 from congtax import __version__
+from congtax._cli.compare import compare
 from congtax._cli.failures import GuardedGroup
+from congtax._cli.generate import generate
+from congtax._cli.reproduce import reproduce
+from congtax._cli.rho import rho
 from congtax._cli.solve import solve
 
 
@@ -14,3 +18,7 @@ def main() -> None:
 
 
 main.add_command(solve)
+main.add_command(generate)
+main.add_command(reproduce)
+main.add_command(rho)
+main.add_command(compare)

@@ -29,8 +29,8 @@ def bundles(n: int, degree: int = 1, seed: int = 0) -> Game:
 
 
 def random_game(n: int, resources: int, actions: int, width: int, degree: int, seed: int) -> Game:
-    require_fit("the game", n * actions * width)
     degree = checks.whole("degree", degree, 0, 64)
+    require_fit("the game", max(n * actions * width, resources * (degree + 1)))
     random = np.random.default_rng(checks.seed(seed))
     popularity = random.lognormal(0, 0.7, resources)
     costs = np.zeros((resources, degree + 1))
