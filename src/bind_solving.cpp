@@ -49,6 +49,21 @@ void bind_charges(py::module_& module) {
                   [](std::shared_ptr<Costs> costs) {
                     return HeldCharge{costs, nullptr, untaxed_charge(*costs)};
                   })
+      .def_static("marginal",
+                  [](std::shared_ptr<Costs> costs) {
+                    return HeldCharge{costs, nullptr, marginal_charge(*costs)};
+                  })
+      .def_static("local",
+                  [](std::shared_ptr<Costs> costs, const Array<double>& coefficients,
+                     const Array<double>& units) {
+                    LocalTaxes taxes{static_cast<std::size_t>(units.shape(1)),
+                                     static_cast<std::size_t>(units.shape(0)), copy(coefficients),
+                                     copy(units)};
+                    require_size("units", taxes.units.size(), taxes.length * taxes.monomials);
+                    require_size("coefficients", taxes.coefficients.size(),
+                                 costs->list().types.size() * taxes.monomials);
+                    return HeldCharge{costs, nullptr, local_charge(*costs, std::move(taxes))};
+                  })
       .def_static("taxed", [](std::shared_ptr<Costs> costs, const Array<double>& parameters) {
         const auto held = std::make_shared<std::vector<double>>(copy(parameters));
         require_size("parameters", held->size(), costs->size());

@@ -12,6 +12,7 @@ namespace congtax::bindings {
 
 namespace py = pybind11;
 
+void bind_correlated(py::module_& module);
 void bind_costs(py::module_& module);
 void bind_model(py::module_& module);
 void bind_network(py::module_& module);

@@ -21,5 +21,6 @@ PYBIND11_MODULE(_core, module) {
   bind_model(module);
   bind_network(module);
   bind_solving(module);
+  bind_correlated(module);
   bind_learning(module);
 }

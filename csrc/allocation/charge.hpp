@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <numeric>
 
 #include "costs/costs.hpp"
 
@@ -30,6 +31,22 @@ inline Charge marginal_charge(const Costs& costs) {
   return costs.visit([](const auto& curves) -> Charge {
     return [&curves](Index r, double x) { return curves[r].marginal(x); };
   });
+}
+
+// Local taxes, for costs that are sums of monomials. Up to a load of `length`, listed cost i
+// charges Σ_j coefficients[i][j]·units[x − 1][j]; above it, Δc(x).
+struct LocalTaxes {
+  std::size_t monomials, length;
+  std::vector<double> coefficients, units;
+};
+
+inline Charge local_charge(const Costs& costs, LocalTaxes taxes) {
+  return [&costs, taxes = std::move(taxes)](Index r, double x) {
+    if (x > static_cast<double>(taxes.length)) return costs[r].marginal(x);
+    const double* a = taxes.coefficients.data() + costs.list().of_resource[r] * taxes.monomials;
+    const double* unit = taxes.units.data() + static_cast<std::size_t>(x - 1) * taxes.monomials;
+    return std::inner_product(a, a + taxes.monomials, unit, 0.0);
+  };
 }
 
 // The taxes paid at these loads.

@@ -1,0 +1,1 @@
+"""The paper's taxes side by side with other ways to tax."""

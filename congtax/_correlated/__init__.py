@@ -1,0 +1,1 @@
+"""Correlated equilibria, by Jiang and Leyton-Brown's method."""
