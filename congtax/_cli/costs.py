@@ -20,5 +20,5 @@ def parse_cost(text: str) -> Cost:
         except (ValueError, msgspec.DecodeError, RecursionError):
             example = '{"type": "power", "scale": 1, "exponent": 1.5}'
             raise InputError(
-                f"cannot read {quote(text)}; give coefficients such as 0,1 or JSON such as {example}"
+                f"cannot read {quote(text)}; give coefficients like 0,1 or JSON like {example}"
             ) from None

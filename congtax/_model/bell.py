@@ -32,7 +32,7 @@ def fractional_bell(x: float) -> float:
     """Dobiński's sum Σ_k k^x / (e·k!), for a real x from 0 to 218. It is `bell` at whole x.
 
     >>> round(fractional_bell(2.5), 6)
-    3.070411
+    3.082513
     """
     x = checks.number("x", x, 0)
     if x > MAX_FRACTIONAL:
