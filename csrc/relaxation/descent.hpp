@@ -33,10 +33,7 @@ class Descent {
         source_(game.make_source()),
         stepper_(nodes, game.resources(), game.listed() && game.resources() >= 32) {
     reserve_scattered(nodes, prices.size());
-    for (Index r = 0; r < prices.size(); ++r) {
-      nodes.push_back({0, 0, 0, make_rule(r)});
-      nodes.back().set_load(prices[r]);
-    }
+    for (Index r = 0; r < prices.size(); ++r) nodes.emplace_back(make_rule(r), prices[r]);
     place_missing();
   }
 

@@ -12,17 +12,19 @@
 
 namespace congtax {
 
+// A resource's load and the slope there, in one cache line.
 template <class Rule>
 struct alignas(64) Node {
-  double price, curvature, load;
-  Rule rule;
-
+  Node(Rule given, double value) : rule(given) { set_load(value); }
   void set_load(double value) {
     load = std::abs(value);  // rounding may take it just below 0
     const Slope slope = rule.slope(load);
     price = slope.price;
     curvature = slope.curvature;
   }
+
+  double price, curvature, load;
+  Rule rule;
 };
 
 struct StepPolicy {
