@@ -57,7 +57,7 @@ class Descent {
       reached = seen <= plan.target;
 
       if (plan.momentum) sweep(&Block::groups, true);
-      focused_ |= done > 1 && seen > 0.75 * before;
+      focused_ |= done > 1 && seen > 0.5 * before;
       if (plan.focus && focused_ && !reached) sweep_hot();
       if (context_.control.stopped()) return Sweeps::stopped;
     }
@@ -137,7 +137,7 @@ class Descent {
     // A gap that is spread evenly falls faster under over-relaxed sweeps of all groups.
     if (share > 0.33 && game_.listed()) return;
     const int rounds = static_cast<int>(std::min(16.0, 2 / share));
-    for (int i = 0; i < rounds && sweep(&Block::hot, false) > 0.1 * seen;) ++i;
+    for (int i = 0; i < rounds && sweep(&Block::hot, false) > 0.25 * seen;) ++i;
   }
 
   const Game& game_;

@@ -14,8 +14,8 @@ class Strategy {
  public:
   explicit Strategy(const Game& game)
       : exact_(game.costs().affine()),
-        share_(game.listed() ? 0.15 : 0.05),
-        stretch_(game.listed() ? 1.5 : 1.2) {}
+        share_(game.listed() ? 0.2 : 0.05),
+        stretch_(game.listed() ? 1.45 : 1.2) {}
 
   // Returns false once the run has stalled.
   bool observe(double value, double gap) {
