@@ -6,11 +6,18 @@ import congtax as ct
 from congtax import generate
 
 SQUARE = ct.Polynomial([0, 0, 1])
+
+
+def label_cover(left, right, h, cost, n=None):
+    """With few left labels, the planted ones stand out and are found at once. 32 hide them."""
+    cover = generate.label_cover(left, right, h, alpha=32, beta=h)
+    return generate.reduction(cover, cost, generate.partition_system(h, h, n=n))
+
+
 FAMILIES = {
-    "label cover, d = 1": lambda n: generate.reduction(generate.label_cover(n, n, 3, 6, 4)),
-    "label cover, d = 2, random system": lambda n: generate.reduction(
-        generate.label_cover(n, n, 4, 8, 8), SQUARE, generate.partition_system(8, 4, n=48)
-    ),
+    "label cover, d = 1": lambda n: label_cover(n, 2 * n, 3, ct.Polynomial([0, 1])),
+    "label cover, d = 2": lambda n: label_cover(n, 2 * n, 3, SQUARE),
+    "label cover, d = 2, random system": lambda n: label_cover(n, n, 4, SQUARE, n=96),
     "load balancing, d = 2": lambda n: generate.load_balancing(100 * n, 33 * n, cost=SQUARE),
     "2.5 ring": lambda n: generate.worst_case(100 * n),
 }

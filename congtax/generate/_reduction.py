@@ -39,8 +39,8 @@ def reduction(
     resources = cover.right * system.n
     bound = checks.number("the least cost", resources * total(cost, system.k))
 
-    blocks = (np.flatnonzero(system.members) % system.n).astype(np.uint32)
-    blocks = blocks.reshape(system.beta, system.h, -1)
+    elements = (np.flatnonzero(system.members) % system.n).astype(np.uint32)
+    blocks = elements.reshape(system.beta, system.h, -1)
     edges = np.argsort(cover.neighbours, axis=None, kind="stable").reshape(cover.left, 1, -1)
     vertex, column = np.divmod(edges, cover.h)
     row = cover.projections[vertex, column, np.arange(cover.alpha)[:, None]]
