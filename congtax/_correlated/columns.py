@@ -83,9 +83,11 @@ def _least_regret(regrets: Floats, units: Floats | None) -> tuple[Floats, Floats
         "primal_feasibility_tolerance": 1e-9,
         "dual_feasibility_tolerance": 1e-9,
     }
+    # Typed loosely, as SciPy's stubs leave out the sparse matrices that HiGHS takes.
+    matrix: Any = sparse.csr_array(np.column_stack([scaled, -np.ones(len(rows))]))
     result = linprog(
         np.append(np.zeros(count), 1),
-        A_ub=sparse.csr_array(np.column_stack([scaled, -np.ones(len(rows))])),
+        A_ub=matrix,
         b_ub=np.zeros(len(rows)),
         A_eq=np.append(np.ones(count), 0)[None],
         b_eq=[1],

@@ -14,7 +14,7 @@ from congtax._results.allocation import Allocation
 from congtax._results.taxes import Taxes
 from congtax._solving.equilibrium import charge_for
 
-MAX_SWAPS = 2_000
+MAX_SWAPS = 5_000
 MAX_USES = 20_000
 _INSTEAD = "use equilibrium(), whose answer is a correlated equilibrium too, or no_regret()"
 
@@ -22,9 +22,9 @@ _INSTEAD = "use equilibrium(), whose answer is a correlated equilibrium too, or 
 def correlated_equilibrium(game: BaseGame, taxes: Taxes | None = None) -> CorrelatedEquilibrium:
     """Find a correlated equilibrium by Jiang and Leyton-Brown's method, with or without taxes.
 
-    No agent's swap regret is above 1e-7, and under taxes the expected cost is at most their
-    ceiling. The game's actions must be listed. An agent with k actions has k·(k − 1) swaps, and
-    the limit is 2,000 swaps in all: 166 agents with 4 actions each.
+    No agent's swap regret is above 1e-7, apart from the rounding of its costs to doubles, and under
+    taxes the expected cost is at most their ceiling. The game's actions must be listed. An agent
+    with k actions has k·(k − 1) swaps, and the limit is 5,000 in all: 416 agents with 4 actions.
 
     >>> import congtax as ct
     >>> roads = {"fast": ct.Polynomial([0, 1]), "slow": ct.Polynomial([4.5])}
@@ -41,9 +41,10 @@ def correlated_equilibrium(game: BaseGame, taxes: Taxes | None = None) -> Correl
         )
     sizes = np.diff(core.agent_ptr).astype(np.int64)
     choosers = core.counts * (sizes > 1)
-    _require_at_most(MAX_SWAPS, choosers @ (sizes * (sizes - 1)), "pairs of an agent's actions")
-    uses = np.diff(core.action_ptr[core.agent_ptr])
-    _require_at_most(MAX_USES, choosers @ uses, "resources listed in the agents' actions")
+    pairs = float(choosers @ (sizes * (sizes - 1)))
+    _require_at_most(MAX_SWAPS, pairs, "swaps (ordered pairs of an agent's actions)")
+    uses = float(choosers @ np.diff(core.action_ptr[core.agent_ptr]))
+    _require_at_most(MAX_USES, uses, "resources listed in the agents' actions")
     groups = np.repeat(np.arange(len(sizes)), choosers.astype(np.int64))
     swaps = _core.Swaps(core, charge_for(game, taxes))
     lottery = Columns(swaps, sizes[groups]).generate() if groups.size else ([()], np.ones(1))

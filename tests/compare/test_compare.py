@@ -102,6 +102,8 @@ def test_it_says_what_does_not_apply():
     assert found["none"].costs and found["paper"].factor == ct.rho(ct.Table([1, 2, 4]))
     found = ct.compare(two_roads(ct.Power(1, 1.5))).mechanisms
     assert "not whole" in found["local"].note and 2.5 < found["none"].factor < 9.583
+    found = ct.compare(two_roads(ct.Polynomial([1, -1, 1]))).mechanisms
+    assert "negative" in found["local"].note and found["marginal"].factor is None
     document = ct.compare(two_roads(ct.Table([0, 1]))).to_dict()
     assert json.loads(json.dumps(document, allow_nan=False))["mechanisms"]["paper"]["note"]
 

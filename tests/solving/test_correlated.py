@@ -101,7 +101,7 @@ def test_refusals():
     with pytest.raises(ct.InputError, match="paths are not listed"):
         ct.correlated_equilibrium(braess())
     crowd = ct.Game({"a": ct.Polynomial([0, 1])}, {"g": ct.Agent([["a"], []], count=10**9)})
-    with pytest.raises(ct.InputError, match=r"2,000,000,000 pairs.*limit is 2,000"):
+    with pytest.raises(ct.InputError, match=r"2,000,000,000 swaps.*limit is 5,000"):
         ct.correlated_equilibrium(crowd)
     with pytest.raises(ct.InputError, match="taxes is"):
         ct.correlated_equilibrium(small_game(0), 3)
