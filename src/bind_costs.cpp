@@ -53,6 +53,21 @@ py::array_t<double> taxed(const Costs& costs, const Array<Index>& resources,
   });
 }
 
+// The terms b·v^k of every p as (resources, k, b), or None unless all are polynomials.
+py::object poisson_terms(const Costs& costs) {
+  std::vector<Index> resources, powers;
+  std::vector<double> weights;
+  for (Index r = 0; r < costs.size(); ++r) {
+    if (costs[r].family != Curve::Family::polynomial) return py::none();
+    for (Index k = 0; k < costs[r].size; ++k) {
+      if (costs[r].data[k] == 0) continue;
+      resources.push_back(r), powers.push_back(k + 1), weights.push_back(costs[r].data[k]);
+    }
+  }
+  return py::make_tuple(release(std::move(resources)), release(std::move(powers)),
+                        release(std::move(weights)));
+}
+
 }  // namespace
 
 void bind_costs(py::module_& module) {
@@ -66,6 +81,7 @@ void bind_costs(py::module_& module) {
       .def("__len__", &Costs::size)
       .def_property_readonly("affine", &Costs::affine)
       .def("poisson", &poisson)
+      .def("poisson_terms", &poisson_terms)
       .def("taxed", &taxed)
       .def("rho", &worst_rho, py::call_guard<py::gil_scoped_release>());
   def_array(type, "types", [](const Costs& c) -> auto& { return c.list().types; });

@@ -1,5 +1,6 @@
 // Road networks.
 #include "bindings.hpp"
+#include "network/decompose.hpp"
 #include "network/paths.hpp"
 #include "network/router.hpp"
 
@@ -18,6 +19,14 @@ void bind_network(py::module_& module) {
         return release(Run{kInfinity, 1, py::none()}(
             [&](Context context) { return reachable(network, from, to, context.control); }));
       });
+  module.def("decompose", [](const Network& network, Indices origins, Indices ends,
+                             const Array<double>& amounts, const Array<double>& flows) {
+    OriginFlows given{copy(origins), copy(ends), copy(amounts), copy(flows)};
+    PathFlows paths = Run{kInfinity, 1, py::none()}(
+        [&](Context context) { return decompose(network, std::move(given), context.control); });
+    return py::make_tuple(release(std::move(paths.demands)), release(std::move(paths.amounts)),
+                          release(std::move(paths.starts)), release(std::move(paths.links)));
+  });
   module.def("network_game", [](std::shared_ptr<Costs> costs, std::shared_ptr<Network> network,
                                 Indices origins, Indices destinations,
                                 const Array<double>& counts) {

@@ -1,5 +1,8 @@
 """Designing taxes, and the whole solve."""
 
+import math
+from typing import Any
+
 from congtax import _core
 from congtax._base import checks
 from congtax._model.base import BaseGame, require_game
@@ -7,7 +10,7 @@ from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
 from congtax._solving.run import Callback, Run
 
-BACKENDS = ("native",)
+BACKENDS = ("native", "osqp", "clarabel", "mosek")
 
 
 def design_taxes(
@@ -31,8 +34,10 @@ def design_taxes(
     """
     run = Run(time_limit, threads)
     checks.one_of("backend", backend, BACKENDS)
-    compiled = require_game(game)._compiled
-    return Taxes._wrap(game, _core.relax(compiled, None, checks.positive("tol", tol), run.core()))
+    compiled, tol = require_game(game)._compiled, checks.positive("tol", tol)
+    if backend != "native":
+        return Taxes._wrap(game, _relax_with(backend, game, tol, run))
+    return Taxes._wrap(game, _core.relax(compiled, None, tol, run.core()))
 
 
 def solve(
@@ -53,6 +58,7 @@ def solve(
 
     Args:
         tol: The duality gap to which the taxes are designed.
+        backend: Who solves the relaxation: "native", "osqp", "clarabel" or "mosek".
         effort: Scales the work of the polish; 0 skips it.
         time_limit: Seconds after which the best answer so far comes back, with true bounds.
         callback: Called on this thread with a `Progress` after every pass; True stops the run.
@@ -65,6 +71,23 @@ def solve(
     """
     run = Run(time_limit, threads, callback)
     checks.one_of("backend", backend, BACKENDS)
-    options = checks.positive("tol", tol), checks.number("effort", effort, 0), checks.seed(seed)
-    raw = _core.solve(require_game(game)._compiled, None, *options, run.core())
+    tol, options = (
+        checks.positive("tol", tol),
+        (checks.number("effort", effort, 0), checks.seed(seed)),
+    )
+    compiled = require_game(game)._compiled
+    if backend == "native":
+        return Solution._from_core(game, _core.solve(compiled, None, tol, *options, run.core()))
+    relaxed = _relax_with(backend, game, tol, run)
+    # Under an infinite tolerance the core takes the choices as they are, and calls them converged.
+    raw = _core.solve(compiled, relaxed["picks"], math.inf, *options, run.core())
+    raw["relaxation"].update(status=relaxed["status"], history=relaxed["history"])
+    if relaxed["status"] != "converged" and raw["status"] in ("optimal", "converged"):
+        raw["status"] = relaxed["status"]
     return Solution._from_core(game, raw)
+
+
+def _relax_with(backend: str, game: BaseGame, tol: float, run: Run) -> dict[str, Any]:
+    from congtax._backends.rounds import relax  # SciPy is slow to import
+
+    return relax(game, backend, tol, run)

@@ -1,0 +1,1 @@
+"""The relaxation on other solvers: OSQP, Clarabel and MOSEK."""
