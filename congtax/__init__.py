@@ -19,6 +19,7 @@ from congtax._compare.result import Comparison, Mechanism
 from congtax._correlated.equilibrium import correlated_equilibrium
 from congtax._correlated.result import CorrelatedEquilibrium
 from congtax._errors import InputError
+from congtax._include import get_include
 from congtax._model.agent import Agent
 from congtax._model.bell import bell, fractional_bell
 from congtax._model.costs import BPR, Cost, Polynomial, Power, Table, poisson_cost, taxed_cost
@@ -65,6 +66,7 @@ __all__ = [
     "equilibrium",
     "fractional_bell",
     "generate",
+    "get_include",
     "load",
     "makarychev_sviridenko",
     "no_regret",
