@@ -1,6 +1,6 @@
 # Every target sets up what it needs in .venv, and rebuilds the extensions if their sources changed.
 #
-#   make demo | test | lint | bench | clean
+#   make demo | test | lint | bench | embed | clean
 #   ARGS="..."    goes to pytest, as in `make bench ARGS=--quick`
 #   WHEEL=x.whl   takes the extensions from a wheel of this checkout, in place of compiling them
 
@@ -14,7 +14,7 @@ ifneq ($(wildcard ../shared/data),)
 export CONGTAX_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench embed clean
 
 demo: .venv/built
 	$(BIN)/congtax solve examples/cluster.json
@@ -28,10 +28,15 @@ lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	@$(BIN)/clang-format --dry-run --Werror $(filter %.cpp %.hpp,$(NATIVE))
+	@$(BIN)/clang-format --dry-run --Werror $(filter %.cpp %.hpp,$(NATIVE)) \
+	  $(wildcard examples/cpp/*.cpp tests/embedding/*.cpp)
 
 bench: .venv/with-test .venv/with-bench
 	$(BIN)/python -m pytest benchmarks --benchmark-columns=min,median,rounds $(ARGS)
+
+embed: .venv/built
+	$(PIP) cmake
+	.ci/embed .venv build/embed
 
 clean:
 	rm -rf .venv build dist *.egg-info congtax/*.so

@@ -1,0 +1,140 @@
+// The public structs, translated to and from the kernels' flat arrays.
+#include "include/congtax/congtax.hpp"
+
+#include "base/error.hpp"
+#include "model/picks.hpp"
+#include "solver/solve.hpp"
+
+// In here a bare name is the public type, and the kernels' type of that name is congtax::Name.
+namespace congtax::v1 {
+namespace {
+
+// The limits of the Python package.
+constexpr int kMaxThreads = 1024;
+constexpr double kMaxLoad = 1e13;
+
+void require(bool holds, const char* name, double value, const char* rule) {
+  if (!holds) throw InputError(std::string(name) + " is " + show(value) + "; it must be " + rule);
+}
+
+void check(const Options& o) {
+  require(o.tol > 0 && o.tol < kInfinity, "tol", o.tol, "finite and above 0");
+  require(o.effort >= 0 && o.effort < kInfinity, "effort", o.effort, "finite and 0 or more");
+  require(o.time_limit >= 0, "time_limit", o.time_limit, "0 or more");
+  require(o.threads >= 1 && o.threads <= kMaxThreads, "threads", o.threads, "from 1 to 1024");
+}
+
+template <class T>
+Index end_of(const std::vector<T>& values) {
+  if (values.size() < kNoIndex) return count_of(values);
+  throw InputError("the game has over 4e9 entries; let one agent stand for several");
+}
+
+CostType type_of(const Cost& cost, Index resource) {
+  switch (cost.type) {
+    case Cost::Type::polynomial:
+      return CostType::polynomial;
+    case Cost::Type::power:
+      return CostType::power;
+    case Cost::Type::bpr:
+      return CostType::bpr;
+    case Cost::Type::table:
+      return CostType::table;
+  }
+  throw InputError("the cost's type is unknown; use polynomial, power, bpr or table", resource);
+}
+
+CostList flatten(Span<Cost> costs) {
+  CostList list;
+  for (const Cost& cost : costs) {
+    const Index resource = end_of(list.types);
+    list.of_resource.push_back(resource);
+    list.types.push_back(static_cast<std::uint8_t>(type_of(cost, resource)));
+    list.parameters.insert(list.parameters.end(), cost.parameters.begin(), cost.parameters.end());
+    list.starts.push_back(end_of(list.parameters));
+  }
+  return list;
+}
+
+congtax::Game compile(const Game& game) try {
+  Menu menu;
+  std::vector<double> counts;
+  for (const Agent& agent : game.agents) {
+    for (const Action& action : agent.actions) {
+      menu.resources.insert(menu.resources.end(), action.resources.begin(), action.resources.end());
+      menu.action_start.push_back(end_of(menu.resources));
+      menu.fixed_costs.push_back(action.fixed_cost);
+    }
+    menu.group_start.push_back(end_of(menu.fixed_costs));
+    counts.push_back(static_cast<double>(agent.count));
+  }
+  return {std::make_shared<const Costs>(flatten(game.resources)), std::move(menu),
+          std::move(counts)};
+} catch (const InputError& error) {
+  if (error.resource == kNoIndex) throw;
+  throw InputError("resource " + std::to_string(error.resource) + ": " + error.what());
+}
+
+Status publish(congtax::Status status) {
+  switch (status) {
+    case congtax::Status::optimal:
+      return Status::optimal;
+    case congtax::Status::converged:
+      return Status::converged;
+    case congtax::Status::time_limit:
+      return Status::time_limit;
+    case congtax::Status::stopped:
+      return Status::stopped;
+    case congtax::Status::stalled:
+      break;
+  }
+  return Status::stalled;
+}
+
+Allocation publish(const congtax::Allocation& allocation) {
+  Allocation result{allocation.cost};
+  const Picks picks = to_picks(allocation.choices);
+  for (std::size_t i = 0; i < picks.groups.size(); ++i) {
+    result.assignments.push_back(
+        {picks.groups[i], picks.actions[i], static_cast<std::int64_t>(picks.amounts[i])});
+  }
+  for (const double load : allocation.loads)
+    result.loads.push_back(static_cast<std::int64_t>(load));
+  return result;
+}
+
+}  // namespace
+
+Solution solve(const Game& game, const Options& options) {
+  check(options);
+  Hooks hooks;
+  if (options.stop) hooks.progress = [&](const Progress&) { return options.stop(); };
+  Control control(options.time_limit, std::move(hooks));
+  const congtax::Game compiled = compile(game);
+  Solved solved = congtax::solve(compiled, compiled.nothing_chosen(),
+                                 {options.tol, options.effort, options.seed},
+                                 {control, static_cast<Index>(options.threads)});
+  Solution solution;
+  solution.status = publish(solved.status);
+  solution.best = publish(*solved.best);
+  solution.lower_bound = solved.bound.value;
+  solution.ceiling = solved.relaxation.ceiling;
+  solution.tax_parameters = std::move(solved.relaxation.loads);
+  solution.tax_gap = solved.relaxation.gap;
+  if (solved.equilibrium) solution.equilibrium = publish(*solved.equilibrium);
+  solution.revenue = solved.revenue;
+  return solution;
+}
+
+double tax(const Cost& cost, std::int64_t load, double parameter) {
+  const double x = static_cast<double>(load);
+  require(x >= 0 && x <= kMaxLoad, "load", x, "from 0 to 1e13");
+  require(parameter >= 0 && parameter <= kMaxLoad, "parameter", parameter, "from 0 to 1e13");
+  const Costs costs(flatten({&cost, &cost + 1}));
+  if (load == 0) return 0;
+  const double amount = costs[0].taxed(x, parameter) - costs[0].taxed(x, 0);
+  if (!std::isfinite(amount)) throw InputError("the cost overflows at this load; scale it down");
+  return std::max(amount, 0.0);
+}
+
+}  // namespace congtax::v1

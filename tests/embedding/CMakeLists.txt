@@ -1,0 +1,7 @@
+# The example and the public header's own checks, on one build of the library. See .ci/embed.
+cmake_minimum_required(VERSION 3.16)
+project(congtax_embedding LANGUAGES CXX)
+
+add_subdirectory(../../examples/cpp example)
+add_executable(check_header check_header.cpp)
+target_link_libraries(check_header PRIVATE congtax::congtax)

@@ -1,0 +1,113 @@
+// What the public header promises beyond the example: known answers, limits and refusals.
+#include <cmath>
+#include <congtax/congtax.hpp>
+#include <iostream>
+#include <string>
+
+#if __has_include("solver/solve.hpp")
+#error "the target exposes its private headers"
+#endif
+
+namespace ct = congtax::v1;
+
+namespace {
+
+int failures = 0;
+
+void expect(bool holds, const std::string& what) {
+  if (holds) return;
+  std::cerr << "failed: " << what << '\n';
+  ++failures;
+}
+
+ct::Game two_roads() {
+  return {{ct::polynomial({0, 1}), ct::polynomial({4.5})}, {{{{{0}}, {{1}}}, 4}}};
+}
+
+ct::Game ring() {
+  ct::Game game;
+  for (std::uint32_t r = 0; r < 101; ++r) {
+    game.resources.push_back(ct::polynomial({0.1 * (r % 7), 1, 0.2 * (r % 3)}));
+    game.agents.push_back({{{{r, (r + 1) % 101}}, {{r * r % 50, 50 + r % 9}}}, 1 + r % 2});
+  }
+  return game;
+}
+
+void check_answers() {
+  const ct::Solution roads = ct::solve(two_roads());
+  expect(roads.status == ct::Status::optimal && roads.best.cost == 13, "2·2 + 2·4.5 is optimal");
+  expect(roads.best.loads == std::vector<std::int64_t>{2, 2}, "two on each road");
+  expect(std::abs(roads.revenue - 3.5) < 1e-5, "two users pay 1.75 each");
+  expect(ct::tax(ct::polynomial({0, 1}), 3, 0.5) == 0.5, "the tax on l(x) = x is its parameter");
+  expect(ct::tax(ct::polynomial({2, 1}), 0, 0.5) == 0, "no users, no tax");
+  expect(ct::solve({}).best.cost == 0, "the empty game costs nothing");
+}
+
+void check_limits() {
+  const ct::Solution full = ct::solve(ring());
+  ct::Options threaded, late, stopped, throwing;
+  threaded.threads = 3;
+  const ct::Solution same = ct::solve(ring(), threaded);
+  expect(same.best.loads == full.best.loads && same.tax_parameters == full.tax_parameters,
+         "threads do not change the answer");
+
+  late.time_limit = 0;
+  stopped.stop = [] { return true; };
+  for (const ct::Options& options : {late, stopped}) {
+    const ct::Solution cut = ct::solve(ring(), options);
+    std::int64_t placed = 0;
+    for (const ct::Assignment& row : cut.best.assignments) placed += row.count;
+    expect(cut.status == (options.stop ? ct::Status::stopped : ct::Status::time_limit), "status");
+    expect(placed == 151 && cut.lower_bound <= full.best.cost && cut.best.cost <= cut.ceiling,
+           "a run cut short places everyone and has true bounds");
+  }
+
+  throwing.threads = 2;
+  throwing.stop = []() -> bool { throw 7; };
+  try {
+    ct::solve(ring(), throwing);
+    expect(false, "an exception from `stop` comes out");
+  } catch (int) {
+  }
+}
+
+template <class Spoil>
+void refused(const std::string& words, Spoil spoil) {
+  ct::Game game = two_roads();
+  ct::Options options;
+  try {
+    spoil(game, options);
+    ct::solve(game, options);
+    expect(false, "a refusal with: " + words);
+  } catch (const std::invalid_argument& error) {
+    const std::string message = error.what();
+    expect(message.find(words) != std::string::npos, words + ", in: " + message);
+  }
+}
+
+void check_refusals() {
+  refused("resource 1: ", [](auto& g, auto&) { g.resources[1] = ct::table({3, 1}); });
+  refused("resource 1: ", [](auto& g, auto&) { g.resources[1] = {}; });
+  refused("resource 0: ", [](auto& g, auto&) { g.resources[0] = ct::power(NAN, 2); });
+  refused("type", [](auto& g, auto&) { g.resources[0].type = static_cast<ct::Cost::Type>(256); });
+  refused("out of range", [](auto& g, auto&) { g.resources.pop_back(); });
+  refused("repeated", [](auto& g, auto&) { g.agents[0].actions[0].resources = {1, 1}; });
+  refused("no actions", [](auto& g, auto&) { g.agents[0].actions.clear(); });
+  refused("fixed cost", [](auto& g, auto&) { g.agents[0].actions[1].fixed_cost = -1; });
+  refused("count", [](auto& g, auto&) { g.agents[0].count = 0; });
+  refused("tol", [](auto&, auto& o) { o.tol = 0; });
+  refused("effort", [](auto&, auto& o) { o.effort = INFINITY; });
+  refused("time_limit", [](auto&, auto& o) { o.time_limit = NAN; });
+  refused("threads", [](auto&, auto& o) { o.threads = -1; });
+  refused("load", [](auto& g, auto&) { ct::tax(g.resources[0], -1, 1); });
+  refused("parameter", [](auto& g, auto&) { ct::tax(g.resources[0], 1, NAN); });
+}
+
+}  // namespace
+
+int main() {
+  check_answers();
+  check_limits();
+  check_refusals();
+  return failures > 0;
+}
