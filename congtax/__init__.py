@@ -14,6 +14,7 @@ if _find_spec("congtax._core") is None:
     )
 
 from congtax import generate
+from congtax._batch.many import solve_many
 from congtax._compare.compare import compare
 from congtax._compare.result import Comparison, Mechanism
 from congtax._correlated.equilibrium import correlated_equilibrium
@@ -32,6 +33,8 @@ from congtax._results.allocation import Allocation, Equilibrium
 from congtax._results.play import Play
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
+from congtax._session.moves import SessionSolution
+from congtax._session.session import Session
 from congtax._solving.equilibrium import equilibrium
 from congtax._solving.no_regret import no_regret
 from congtax._solving.run import Progress
@@ -56,6 +59,8 @@ __all__ = [
     "Polynomial",
     "Power",
     "Progress",
+    "Session",
+    "SessionSolution",
     "Solution",
     "Table",
     "Taxes",
@@ -73,5 +78,6 @@ __all__ = [
     "poisson_cost",
     "rho",
     "solve",
+    "solve_many",
     "taxed_cost",
 ]

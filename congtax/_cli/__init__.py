@@ -3,6 +3,7 @@
 import click
 
 from congtax import __version__
+from congtax._cli.batch import batch
 from congtax._cli.compare import compare
 from congtax._cli.failures import GuardedGroup
 from congtax._cli.generate import generate
@@ -18,6 +19,7 @@ def main() -> None:
 
 
 main.add_command(solve)
+main.add_command(batch)
 main.add_command(generate)
 main.add_command(reproduce)
 main.add_command(rho)

@@ -1,0 +1,69 @@
+"""`congtax batch`."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from congtax._batch.cluster import dask_executor
+from congtax._batch.inputs import Inputs
+from congtax._batch.ordered import check_workers
+from congtax._batch.run import Tally, answer_options, run_batch
+from congtax._batch.solver import Solver
+from congtax._cli import options
+from congtax._cli.failures import CHECK_FAILED
+from congtax._cli.output import note, say
+from congtax._cli.progress import progress_bar
+from congtax._errors import counted
+from congtax._text.source import as_path
+
+_LOG_SECONDS = 10
+
+
+@click.command(short_help="Solve many games into one file, and resume after any stop.")
+@click.argument("given", metavar="INPUT")
+@click.option("--out", metavar="FILE", required=True, help="The results, as JSON Lines.")
+@click.option("--workers", metavar="N", default=1, show_default=True, help="Games solved at once.")
+@click.option("--scheduler", metavar="ADDRESS", help="Solve on the workers of a Dask scheduler.")
+@options.solving
+def batch(given: str, out: str, workers: int, scheduler: str | None, **settings: Any) -> None:
+    """Solve every game of INPUT, and write one line for each to FILE, in order.
+
+    INPUT is a JSON Lines file, a folder or a quoted glob. The same command again resumes a batch
+    that was stopped. The options of a solve apply to each game.
+    """
+    workers, solver = check_workers(workers), Solver(settings, local=scheduler is None)
+    target, cluster = as_path(out), dask_executor(scheduler)
+    inputs = Inputs(given, target)
+    with _progress() as show:
+        tally = run_batch(inputs, target, solver, answer_options(settings), workers, cluster, show)
+    earlier = f", {tally.resumed:,} of them from an earlier run" if tally.resumed else ""
+    say(f"{out} holds the results of {counted(tally.total, 'game')}{earlier}.")
+    if tally.failed:
+        note("error", f'{counted(tally.failed, "game")} failed; see the lines with an "error"')
+        sys.exit(CHECK_FAILED)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[Tally], None]]:
+    """A bar on a terminal, and elsewhere a line now and then."""
+    with progress_bar() as bar:
+        task = None if bar is None else bar.add_task("Reading the input", total=None, detail="")
+        due = 0.0
+
+        def show(tally: Tally) -> None:
+            nonlocal due
+            if time.monotonic() < due and tally.done < tally.total:
+                return
+            due = time.monotonic() + (_LOG_SECONDS if bar is None else 0.1)
+            detail = f"{tally.done:,} of {counted(tally.total, 'game')}, {tally.failed:,} failed"
+            if bar is None or task is None:
+                note("progress", detail)
+            else:
+                bar.update(task, total=tally.total, completed=tally.done)
+                bar.update(task, description="Solving", detail=detail)
+
+        yield show
