@@ -1,0 +1,49 @@
+"""Batches of games with 100 agents, 50 resources and 4 actions of 3 resources, at d = 1."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from batch_memory import small_games
+from peers_relaxation import clarabel_call, osqp_call
+
+import congtax as ct
+
+
+def figures(games, workers):
+    return [(answer.ceiling, answer.cost) for answer in ct.solve_many(games, workers=workers)]
+
+
+def test_whole_solves_against_the_relaxation_alone(bench):
+    games = list(small_games(bench.size(300, 20)))
+    ours = bench.ours(lambda: figures(games, 1))
+    peers = []
+    for name, prepare in ("OSQP", osqp_call), ("Clarabel", clarabel_call):
+        calls = list(map(prepare, games))
+        peers.append(bench.peer(name, lambda calls=calls: [call() for call in calls]))
+
+    for peer in peers:
+        assert peer.answer == pytest.approx([c for c, _ in ours.answer], rel=1e-3), peer.name
+    fastest = min(peers, key=lambda peer: peer.seconds)
+    bench.record(f"solve_many, {len(games):,} small games", ours, fastest, at_least=4)
+
+
+def test_two_workers(bench):
+    games = list(small_games(bench.size(3000, 100)))
+    two = bench.ours(lambda: figures(games, 2), rounds=5)
+    one = bench.peer("one worker", lambda: figures(games, 1), rounds=5, patience=30)
+
+    assert two.answer == one.answer
+    bench.record(f"solve_many, {len(games):,} small games, two workers", two, one, at_least=1.7)
+
+
+def test_memory_is_flat(bench):
+    count = bench.size(100_000, 1000)
+    command = [sys.executable, Path(__file__).with_name("batch_memory.py"), str(count)]
+    found = json.loads(bench.ours(lambda: subprocess.check_output(command), rounds=1).answer)
+
+    work = f"growth of peak memory, game {count // 10:,} to {count:,}"
+    bench.record_figure(work, found["growth"], " MB", at_most=5)
+    assert found["solved"] == count and found["growth"] < 30
