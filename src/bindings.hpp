@@ -17,6 +17,7 @@ void bind_costs(py::module_& module);
 void bind_model(py::module_& module);
 void bind_network(py::module_& module);
 void bind_learning(py::module_& module);
+void bind_session(py::module_& module);
 void bind_solving(py::module_& module);
 
 template <class T>

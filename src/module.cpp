@@ -21,6 +21,7 @@ PYBIND11_MODULE(_core, module) {
   bind_model(module);
   bind_network(module);
   bind_solving(module);
+  bind_session(module);
   bind_correlated(module);
   bind_learning(module);
 }

@@ -23,12 +23,13 @@ inline Picks picks_of(const py::object& given) {
   return {indices(0), indices(1), copy(columns[2].cast<Array<double>>()), indices(3), indices(4)};
 }
 
-inline py::tuple to_python(const Choices& choices) {
-  Picks picks = to_picks(choices);
+inline py::tuple to_python(Picks picks) {
   return py::make_tuple(release(std::move(picks.groups)), release(std::move(picks.actions)),
                         release(std::move(picks.amounts)), release(std::move(picks.starts)),
                         release(std::move(picks.resources)));
 }
+
+inline py::tuple to_python(const Choices& choices) { return to_python(to_picks(choices)); }
 
 inline py::tuple to_python(Allocation allocation) {
   return py::make_tuple(to_python(allocation.choices), release(std::move(allocation.loads)),

@@ -33,6 +33,12 @@ class Names(Frozen):
             given = tuple(map(str.__str__, given))
         self._set(kind=kind, _size=len(given), _given=given)
 
+    @classmethod
+    def trusted(cls, kind: str, names: Iterable[str]) -> "Names":
+        """Names that have each been checked before."""
+        given = tuple(names)
+        return cls._of(kind=kind, _size=len(given), _given=given)
+
     @cached_property
     def texts(self) -> tuple[str, ...]:
         return tuple(map(str, range(self._size))) if self._given is None else self._given

@@ -36,15 +36,16 @@ class Annealer {
   }
 
   // Offers agents a move in turn until `work` is used up. Returns the change in cost.
-  double run(double temperature, double work, Pacer& pacer) {
+  double run(const std::vector<Index>& starts, double temperature, double work, Pacer& pacer) {
     double change = 0;
     for (const double until = work_ + work; work_ < until;) {
-      next_ = next_ + 1 < list_.actions.size() ? next_ + 1 : 0;
-      const Shortlist::Action& action = list_.actions[next_];
+      next_ = next_ + 1 < starts.size() ? next_ + 1 : 0;
+      const Index from = starts[next_];
+      const Shortlist::Action& action = list_.actions[from];
       if (action.amount == 0) continue;
       Index to = action.first_sibling + random_.below(action.siblings - 1);
-      to += to >= next_;
-      change += attempt({next_, to}, temperature * random_.exponential());
+      to += to >= from;
+      change += attempt({from, to}, temperature * random_.exponential());
       if (pacer.stopped_after(8)) break;
     }
     return change;
@@ -175,28 +176,32 @@ class Annealer {
 
 }  // namespace
 
-Choices anneal(const Game& game, const Allocation& start, const Bound& bound, double effort,
-               std::uint64_t seed, Control& control) {
+Choices anneal(const Game& game, const Allocation& start, const Bound& bound,
+               const std::vector<Index>* near, double effort, std::uint64_t seed,
+               Control& control) {
   Choices best = start.choices;
   // The regret per group that has any sets the scale of the moves still to be found.
   const double regret = start.cost - bound.value;
-  const Shortlist tied(game, best, bound.prices, regret / game.groups());
-  double torn = 1;
-  for (Index a = 0; a < tied.actions.size(); ++a) torn += tied.actions[a].first_sibling == a;
-  const double scale = regret / torn;
-  const double hot = kHot * scale, cold = kCold * scale;
-  Shortlist list(game, best, bound.prices, kKept * scale);
-  if (list.actions.empty()) return best;
-  const double work = effort * budget(regret / start.cost, count_of(list.actions));
+  const Menu& menu = *best.menu;
+  std::vector<double> quotes(menu.actions());
+  menu.quote_all(0, menu.actions(), bound.prices.data(), quotes.data());
+  const double scale = regret / (1 + Shortlist::count_torn(best, quotes, regret / game.groups()));
+  const double hot = (near ? 1 : kHot) * scale, cold = kCold * scale;
+  Shortlist list(game, best, quotes, kKept * scale);
+  const std::vector<Index> starts = list.actions_near(near);
+  if (starts.empty()) return best;
+  const double work =
+      effort * (near ? 20.0 * count_of(starts) : budget(regret / start.cost, count_of(starts)));
+  const Index stages = near ? 4 : kStages;
   game.costs().visit([&](const auto& curves) {
     Annealer annealer(curves, list, start, bound.prices, seed);
     Pacer pacer(control);
     double cost = start.cost, least = cost;
-    for (Index stage = 0; stage < kStages && least > bound.value; ++stage) {
+    for (Index stage = 0; stage < stages && least > bound.value; ++stage) {
       control.report({"polish", stage, least, 1 - bound.value / least});
       if (control.stopped()) break;
-      const double temperature = hot + (cold - hot) * stage / (kStages - 2.0);
-      cost += annealer.run(stage + 1 < kStages ? temperature : 0, work / kStages, pacer);
+      const double temperature = hot + (cold - hot) * stage / (stages - 2.0);
+      cost += annealer.run(starts, stage + 1 < stages ? temperature : 0, work / stages, pacer);
 
       if (cost >= least) continue;
       least = cost;

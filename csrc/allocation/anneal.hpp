@@ -11,7 +11,8 @@
 namespace congtax {
 
 // `effort` scales the number of moves weighed. Never returns an allocation dearer than `start`.
-Choices anneal(const Game& game, const Allocation& start, const Bound& bound, double effort,
-               std::uint64_t seed, Control& control);
+// Given `near`, the search stays cold and its chains start with the users of those resources.
+Choices anneal(const Game& game, const Allocation& start, const Bound& bound,
+               const std::vector<Index>* near, double effort, std::uint64_t seed, Control& control);
 
 }  // namespace congtax

@@ -43,14 +43,8 @@ class Flow {
     for (Index r = 0; r < first_group_; ++r) nodes_[r].first_edge = ends[r];
   }
 
-  // Prices are snapped to a coarse grid, which turns near ties into the exact ties of an optimum.
-  void snap(const std::vector<double>& prices) {
-    for (Index r = 0; r < free_; ++r) {
-      const double grid = std::exp2(std::floor(std::log2(prices[r] + 1e-300)) -
-                                    (menu_.fixed_costs.empty() ? 6 : 12));
-      const double step = game_.integral() ? std::max(grid, 1.0) : grid;
-      nodes_[r].price = std::round(prices[r] / step) * step;
-    }
+  void set_prices(const std::vector<double>& prices) {
+    for (Index r = 0; r < free_; ++r) nodes_[r].price = prices[r];
   }
 
   // Moves every agent that is not on a cheapest action to one. Returns whether there was any.
@@ -99,16 +93,7 @@ class Flow {
   ExactFlow finish() {
     std::vector<double> prices(free_);
     for (Index r = 0; r < free_; ++r) prices[r] = std::max(nodes_[r].price, 0.0);
-    Sum cheapest;
-    for (Index g = 0; g < game_.groups(); ++g) {
-      double least = kInfinity;
-      for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
-        least = std::min(least, menu_.quote(a, [&](Index r) { return prices[r]; }));
-      }
-      cheapest += game_.counts()[g] * least;
-    }
-    const double value = bound_at(game_, prices, cheapest.value(), loads_);
-    return {std::move(choices_), {value, std::move(prices)}};
+    return {std::move(choices_), bound_for(game_, std::move(prices), loads_)};
   }
 
  private:
@@ -286,11 +271,21 @@ class Flow {
 
 }  // namespace
 
+std::vector<double> snapped(const Game& game, std::vector<double> prices) {
+  const int digits = game.menu()->fixed_costs.empty() ? 6 : 12;
+  for (double& price : prices) {
+    const double grid = std::ldexp(1.0, std::ilogb(price + 1e-290) - digits);
+    const double step = game.integral() ? std::max(grid, 1.0) : grid;
+    price = std::round(price / step) * step;
+  }
+  return prices;
+}
+
 ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const Choices& guide,
                      Control& control) {
   return game.costs().visit([&](const auto& curves) {
     Flow flow(game, curves, guide, control);
-    flow.snap(prices);
+    flow.set_prices(prices);
     flow.seat_agents();
     // A price that has fallen by many orders of magnitude keeps the rounding error of its past.
     // Each further round starts from exact quotes, and so wins about fifteen digits back.

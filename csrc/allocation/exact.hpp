@@ -15,6 +15,9 @@ struct ExactFlow {
   Bound bound;
 };
 
+// Rough prices on a coarse grid, which turns their near ties into the exact ties of an optimum.
+std::vector<double> snapped(const Game& game, std::vector<double> prices);
+
 // Any prices will do as a start, and good ones save nearly all the work. Ties go as in `guide`.
 ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const Choices& guide,
                      Control& control);

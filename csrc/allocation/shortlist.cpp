@@ -4,25 +4,54 @@
 
 namespace congtax {
 
-Shortlist::Shortlist(const Game& game, const Choices& choices, const std::vector<double>& prices,
-                     double max_regret) {
+namespace {
+
+// Writes the group's actions that stay to `kept`, and returns their number.
+Index keep(const Choices& choices, Index g, const double* quotes, double max_regret, Index* kept) {
+  const Index first = choices.menu->group_start[g], last = choices.menu->group_start[g + 1];
+  double limit = kInfinity;
+  for (Index a = first; a < last; ++a) limit = std::min(limit, quotes[a] + max_regret);
+  Index size = 0;
+  for (Index a = first; a < last; ++a) {
+    if (kept) kept[size] = a;
+    size += (quotes[a] <= limit) | (choices.amounts[a] > 0);
+  }
+  return size;
+}
+
+}  // namespace
+
+double Shortlist::count_torn(const Choices& choices, const std::vector<double>& quotes,
+                             double max_regret) {
+  Index torn = 0;
+  for (Index g = 0; g < choices.menu->groups(); ++g)
+    torn += keep(choices, g, quotes.data(), max_regret, nullptr) > 1;
+  return torn;
+}
+
+std::vector<Index> Shortlist::actions_near(const std::vector<Index>* near) const {
+  std::vector<std::uint8_t> chosen(actions.size(), !near);
+  for (const Index r : near ? Span<Index>(*near) : Span<Index>()) {
+    for (Index i = user_start[r]; i < user_start[r + 1]; ++i)
+      chosen[actions[users[i]].first_sibling] = 1;
+  }
+  std::vector<Index> found;
+  for (Index a = 0; a < actions.size(); ++a) {
+    if (chosen[actions[a].first_sibling]) found.push_back(a);
+  }
+  return found;
+}
+
+Shortlist::Shortlist(const Game& game, const Choices& choices, const std::vector<double>& quotes,
+                     double max_regret)
+    : origin(quotes.size()) {
   const Menu& menu = *choices.menu;
-  std::vector<double> quotes;
+  actions.reserve(origin.size() / 3);
+  resources.reserve(menu.resources.size() / 3);
   for (Index g = 0; g < menu.groups(); ++g) {
-    const Index first = menu.group_start[g], last = menu.group_start[g + 1];
-    if (last - first < 2) continue;
-    quotes.clear();
-    for (Index a = first; a < last; ++a) {
-      quotes.push_back(menu.quote(a, [&](Index r) { return prices[r]; }));
-    }
-    const double limit = *std::min_element(quotes.begin(), quotes.end()) + max_regret;
-    const Index start = count_of(origin);
-    for (Index a = first; a < last; ++a) {
-      if (quotes[a - first] <= limit || choices.amounts[a] > 0) origin.push_back(a);
-    }
-    const Index siblings = count_of(origin) - start;
-    if (siblings < 2) origin.resize(start);
-    for (Index i = start; i < origin.size(); ++i) {
+    const Index start = count_of(actions);
+    const Index siblings = keep(choices, g, quotes.data(), max_regret, origin.data() + start);
+    for (Index i = start; i < start + siblings && siblings > 1; ++i) {
       const Index a = origin[i], from = count_of(resources);
       for (const Index r : menu.action(a)) resources.push_back(r);
       actions.push_back(
@@ -30,6 +59,7 @@ Shortlist::Shortlist(const Game& game, const Choices& choices, const std::vector
       overlapping.push_back(menu.overlapping[g]);
     }
   }
+  origin.resize(actions.size());
   user_start.assign(game.resources() + 1, 0);
   for (const Index r : resources) ++user_start[r];
   std::partial_sum(user_start.begin(), user_start.end(), user_start.begin());

@@ -13,8 +13,14 @@ struct Shortlist {
   };
 
   // Keeps the actions in use, and those within `max_regret` of their group's cheapest.
-  Shortlist(const Game& game, const Choices& choices, const std::vector<double>& prices,
+  Shortlist(const Game& game, const Choices& choices, const std::vector<double>& quotes,
             double max_regret);
+  // The number of groups that such a list would hold.
+  static double count_torn(const Choices& choices, const std::vector<double>& quotes,
+                           double max_regret);
+
+  // Every action of the groups that can use these resources; with null, of all groups.
+  std::vector<Index> actions_near(const std::vector<Index>* near) const;
 
   Span<Index> of(Index a) const {
     return {resources.data() + actions[a].first, resources.data() + actions[a].last};

@@ -6,7 +6,6 @@ namespace congtax {
 namespace {
 
 constexpr double kMaxAgents = 1e12;
-constexpr double kMaxValue = 1e290;      // leaves room to sum over all resources and agents
 constexpr double kMaxFixedCost = 1e270;  // as in the packer, so that every saved game loads again
 
 void check_pointers(const char* name, const std::vector<Index>& starts, std::size_t end,
@@ -24,6 +23,18 @@ void check_pointers(const char* name, const std::vector<Index>& starts, std::siz
 }
 
 }  // namespace
+
+void require_agents(double total) {
+  if (total <= kMaxAgents) return;
+  throw InputError("the game has " + show(total) +
+                   " agents; the limit is 1e12. Let one agent stand for several");
+}
+
+void refuse_overflow(double max_load, Index resource) {
+  throw InputError("the cost overflows near load " + show(max_load) +
+                       ", the most it can carry; scale the costs down",
+                   resource);
+}
 
 Game::Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> counts)
     : costs_(std::move(costs)), counts_(std::move(counts)) {
@@ -59,10 +70,7 @@ double Game::check_counts() const {
     }
     total += counts_[g];
   }
-  if (total > kMaxAgents) {
-    throw InputError("the game has " + show(total) + " agents; the limit is 1e12. Let one agent " +
-                     "stand for several");
-  }
+  require_agents(total);
   return total;
 }
 
@@ -116,14 +124,7 @@ void Game::check_actions(Menu& menu) {
 
 void Game::check_overflow() const {
   costs_->visit([&](const auto& curves) {
-    for (Index r = 0; r < resources(); ++r) {
-      // Searches look a little past the largest load, and Poisson sums further still.
-      const double load = 2 * max_loads_[r] + 4;
-      if (curves[r].poisson(load) <= kMaxValue && curves[r].total(load) <= kMaxValue) continue;
-      throw InputError("the cost overflows near load " + show(max_loads_[r]) +
-                           ", the most it can carry; scale the costs down",
-                       r);
-    }
+    for (Index r = 0; r < resources(); ++r) require_room(curves[r], max_loads_[r], r);
   });
 }
 

@@ -38,6 +38,19 @@ class ActionSource {
 
 using SourceFactory = std::function<std::unique_ptr<ActionSource>()>;
 
+// The limits of a game. Each check throws InputError.
+inline constexpr double kMaxValue = 1e290;  // leaves room to sum over all resources and agents
+void require_agents(double total);
+
+[[noreturn]] void refuse_overflow(double max_load, Index resource);
+template <class Family>
+void require_room(const Family& curve, double max_load, Index resource) {
+  // Searches look a little past the largest load, and Poisson sums further still.
+  const double load = 2 * max_load + 4;
+  if (!(curve.poisson(load) <= kMaxValue && curve.total(load) <= kMaxValue))
+    refuse_overflow(max_load, resource);
+}
+
 class Game {
  public:
   // Both constructors throw InputError, also where a cost could overflow.
@@ -45,6 +58,7 @@ class Game {
   Game(std::shared_ptr<const Costs> costs, SourceFactory source, std::vector<double> counts);
 
   const Costs& costs() const { return *costs_; }
+  const std::shared_ptr<const Costs>& shared_costs() const { return costs_; }
   Index resources() const { return costs_->size(); }
   Index groups() const { return count_of(counts_); }
   const std::vector<double>& counts() const { return counts_; }

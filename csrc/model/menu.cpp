@@ -26,6 +26,20 @@ void Menu::quote_all(Index first, Index last, const double* price, double* quote
   for (Index a = first; a < last && !fixed_costs.empty(); ++a) *quotes++ += fixed_costs[a];
 }
 
+void Menu::append(Span<Index> action, double fixed) {
+  resources.insert(resources.end(), action.begin(), action.end());
+  action_start.push_back(count_of(resources));
+  fixed_costs.push_back(fixed);
+}
+
+void Menu::append(const Menu& other, Index first, Index last) {
+  const Index offset = count_of(resources) - other.action_start[first];  // may wrap round
+  resources.insert(resources.end(), other.action(first).begin(), other.action(last - 1).end());
+  for (Index a = first; a < last; ++a) action_start.push_back(other.action_start[a + 1] + offset);
+  fixed_costs.insert(fixed_costs.end(), other.fixed_costs.begin() + first,
+                     other.fixed_costs.begin() + last);
+}
+
 std::vector<double> Choices::loads(Index resources) const {
   std::vector<double> load = scattered<double>(resources);
   for (Index a = 0; a < amounts.size(); ++a) {

@@ -30,6 +30,9 @@ struct Menu {
     return {resources.data() + action_start[group_start[g]],
             resources.data() + action_start[group_start[g + 1]]};
   }
+  // Adds actions to the group that is being built, in a menu that lists every fixed cost.
+  void append(Span<Index> action, double fixed);
+  void append(const Menu& other, Index first, Index last);
   // Asks the cache for `values[r]` over the resources of a group, if there is such a group.
   template <class T>
   void fetch(Index g, const std::vector<T>& values) const {

@@ -11,6 +11,14 @@ struct Picks {
   std::vector<double> amounts;
   std::vector<Index> starts{0};  // row i uses resources[starts[i]..starts[i + 1]]
   std::vector<Index> resources;
+
+  void add(const Menu& menu, Index group, Index action, double amount) {
+    groups.push_back(group);
+    actions.push_back(action - menu.group_start[group]);
+    amounts.push_back(amount);
+    resources.insert(resources.end(), menu.action(action).begin(), menu.action(action).end());
+    starts.push_back(count_of(resources));
+  }
 };
 
 Picks to_picks(const Choices& choices);

@@ -90,6 +90,7 @@ LinearRelaxation search_with(const Game& game, const std::vector<Family>& curves
     }
     if (outcome == Sweeps::stopped) break;
   }
+  descent.keep_progress();
   state.shifts.resize(loads.size());
   for (Index r = 0; r < loads.size(); ++r) state.shifts[r] = descent.nodes[r].rule.shift;
   state.choices = std::move(descent.choices);
@@ -114,6 +115,26 @@ double bound_at(const Game& game, const std::vector<double>& prices, double chea
   });
   const double safe = std::max(value.value() - 1e-14 * size, 0.0);
   return game.integral() ? std::ceil(safe) : safe;
+}
+
+Bound bound_for(const Game& listed, std::vector<double> prices, const std::vector<double>& loads) {
+  const Menu& menu = *listed.menu();
+  std::vector<double> quotes;
+  Sum cheapest;
+  for (Index first = 0, last = 0; first < menu.groups(); first = last) {
+    last = std::min(first + 1024, menu.groups());
+    const Index base = menu.group_start[first];
+    quotes.resize(menu.group_start[last] - base);
+    menu.quote_all(base, menu.group_start[last], prices.data(), quotes.data());
+    for (Index g = first; g < last; ++g) {
+      double least = kInfinity;
+      for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a)
+        least = std::min(least, quotes[a - base]);
+      cheapest += listed.counts()[g] * least;
+    }
+  }
+  const double value = bound_at(listed, prices, cheapest.value(), loads);
+  return {value, std::move(prices)};
 }
 
 LinearRelaxation search_bound(const Game& game, LinearRelaxation start, double tolerance,

@@ -21,6 +21,8 @@ struct Bound {
 double bound_at(const Game& game, const std::vector<double>& prices, double cheapest,
                 const std::vector<double>& loads);
 
+Bound bound_for(const Game& listed, std::vector<double> prices, const std::vector<double>& loads);
+
 // Where the search for the best prices stands; a later search can start from it.
 struct LinearRelaxation {
   Choices choices;

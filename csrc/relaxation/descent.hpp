@@ -43,8 +43,8 @@ class Descent {
     return working_.rebuild(choices, game_.counts(), prices, context_);
   }
 
-  // If the run is stopped meanwhile, `choices` stays as `price_all` saw it and the nodes need
-  // `recount_loads`.
+  // If the run is stopped meanwhile, `choices` stays as `price_all` saw it. The caller then either
+  // calls `keep_progress`, or `recount_loads` to go back there.
   Sweeps improve(const SweepPlan& plan) {
     if (context_.control.stopped()) return Sweeps::stopped;
     stepper_.policy = plan.policy;
@@ -64,6 +64,8 @@ class Descent {
     working_.write_back(choices);
     return reached ? Sweeps::reached : Sweeps::exhausted;
   }
+
+  void keep_progress() { working_.write_back(choices); }
 
   // Recomputes loads from the choices. Returns whether rounding had let a price drift.
   bool recount_loads() {

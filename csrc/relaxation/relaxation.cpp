@@ -88,11 +88,15 @@ Relaxation relax_with(const Game& game, MakeRule make_rule, Choices start, doubl
     for (const auto& node : descent.nodes) sum += node.rule.poisson(node.load);
     return sum.value();
   };
-  for (Index pass = 0;; ++pass) {
+  const auto measure = [&] {
     pricing = descent.price_all();
     const double ceiling = value();
     result.gap = pricing.gap > 0 ? pricing.gap / std::max(ceiling, 1e-300) : 0;
     result.history.push_back(result.gap);
+    return ceiling;
+  };
+  for (Index pass = 0;; ++pass) {
+    const double ceiling = measure();
     context.control.report({"taxes", pass, ceiling, result.gap});
     const bool converged = result.gap <= tolerance;
     if (converged || !strategy.observe(ceiling, pricing.gap) || pass >= kMaxPasses) {
@@ -101,7 +105,10 @@ Relaxation relax_with(const Game& game, MakeRule make_rule, Choices start, doubl
       break;
     }
     if (strategy.improve(descent, tolerance * ceiling) == Sweeps::stopped) {
+      // Pricing listed actions once more is quick, and keeps what the last sweeps have gained.
+      if (game.listed()) descent.keep_progress();
       descent.recount_loads();
+      if (game.listed()) measure();
       result.status = context.control.status();
       break;
     }

@@ -23,6 +23,7 @@ struct Solved {
   double revenue = 0;
   std::optional<Allocation> best;  // always set on return
   Bound bound;
+  LinearRelaxation linear;  // where the bound's search ended, for a session
   Status status = Status::converged;
   double evaluations = 0;  // of an action's price, before the polish
 };

@@ -1,0 +1,198 @@
+#include "session/resolve.hpp"
+
+#include <numeric>
+
+#include "session/sticky.hpp"
+#include "solver/pipeline.hpp"
+
+namespace congtax {
+namespace {
+
+constexpr double kSmallGame = 200;     // groups; solving it in full takes no time to speak of
+constexpr double kFewChanges = 0.05;   // as a share of the groups
+constexpr double kStaleBound = 0.008;  // likewise
+
+class Resolver {
+ public:
+  Resolver(Roster& roster, const Snapshot& snapshot, const SolveOptions& options, double penalty,
+           Context context)
+      : roster_(roster),
+        memory_(roster.memory),
+        snapshot_(snapshot),
+        game_(*snapshot.game),
+        options_(options),
+        penalty_(penalty),
+        context_(context),
+        pipeline_(game_, options_, context) {}
+
+  Resolved run(double local_tolerance) {
+    const bool few =
+        game_.groups() >= kSmallGame && memory_.changes <= kFewChanges * game_.groups();
+    local_ = (memory_.changes == 0 || few) && penalty_ >= memory_.penalty;
+    Choices placed = recall(Memory::kPlaced);
+    const auto empty = [](const std::vector<double>& amounts) {
+      return std::all_of(amounts.begin(), amounts.end(), [](double x) { return x == 0; });
+    };
+    std::optional<Allocation> kept;
+    if (empty(placed.amounts)) {
+      local_ = false;
+      pipeline_.run(recall(Memory::kRelaxed));
+    } else if (local_) {
+      options_.tolerance = local_tolerance;
+      update_prices();
+      kept = keep(std::move(placed));
+      update_equilibrium();
+    } else {
+      kept = keep(std::move(placed));
+      if (!empty(memory_.amounts[Memory::kLinear]))
+        pipeline_.result.linear = {recall(Memory::kLinear), memory_.shifts, {}};
+      pipeline_.run(recall(Memory::kRelaxed));
+    }
+    std::optional<Allocation>& best = pipeline_.result.best;
+    if (kept && (penalty_ > 0 || kept->cost <= best->cost)) best = kept;
+    Resolved resolved{pipeline_.conclude(), {}, {}};
+    remember(resolved);
+    return resolved;
+  }
+
+ private:
+  // A stage's amounts, fitted to the counts: fractions are scaled, and whole agents dropped.
+  Choices recall(Memory::Stage stage) const {
+    const std::vector<double>& saved = memory_.amounts[stage];
+    Choices choices{game_.menu(), snapshot_.actions.empty() ? saved : std::vector<double>()};
+    for (const Index a : snapshot_.actions) choices.amounts.push_back(saved[a]);
+    const std::vector<Index>& start = game_.menu()->group_start;
+    for (Index g = 0; g < game_.groups(); ++g) {
+      double *first = choices.amounts.data() + start[g],
+             *last = choices.amounts.data() + start[g + 1];
+      double count = game_.counts()[g];
+      const double total = std::accumulate(first, last, 0.0);
+      if (total == 0 || std::abs(total - count) <= 1e-13 * count) continue;
+      for (; first < last; ++first) {
+        if (stage == Memory::kRelaxed || stage == Memory::kLinear) {
+          *first = *first / total * count;
+        } else {
+          count -= * first = std::min(std::floor(*first), count);
+        }
+      }
+    }
+    return choices;
+  }
+
+  // The last allocation with newcomers placed, improved for the game with the penalty.
+  Allocation keep(Choices placed) {
+    if (!local_) pipeline_.offer(bound_for(game_, memory_.prices, memory_.loads));
+    if (local_ && memory_.changes == 0) {
+      pipeline_.offer(Allocation(game_, std::move(placed)));
+    } else if (penalty_ == 0) {
+      improve(pipeline_, std::move(placed));
+    } else {
+      const StickyGame sticky(game_, placed, penalty_);
+      Pipeline side(*sticky.game, options_, context_);
+      side.offer(bound_for(*sticky.game, pipeline_.result.bound.prices, memory_.loads));
+      improve(side, sticky.start);
+      const Allocation improved = *side.result.best;
+      if (!local_ && !context_.control.stopped()) side.run(improved.choices);
+      const Allocation& best =
+          side.result.best->cost < improved.cost ? *side.result.best : improved;
+      pipeline_.offer(Allocation(game_, sticky.to_base(best.choices)));
+    }
+    return *pipeline_.result.best;
+  }
+
+  void improve(Pipeline& pipeline, Choices placed) const {
+    pipeline.descend(std::move(placed));
+    if (!local_) return;
+    const std::vector<double>& loads = pipeline.result.best->loads;
+    std::vector<Index> changed;
+    for (Index r = 0; r < loads.size(); ++r) {
+      if (loads[r] != memory_.loads[r]) changed.push_back(r);
+    }
+    pipeline.mend(changed);
+  }
+
+  void update_prices() {
+    Solved& result = pipeline_.result;
+    pipeline_.design(recall(Memory::kRelaxed));
+    std::vector<double> prices = memory_.prices;
+    if (!game_.single_resource()) {
+      if (memory_.bound_changes > kStaleBound * game_.groups() && !context_.control.stopped()) {
+        result.linear = {recall(Memory::kLinear), memory_.shifts, {}};
+        return pipeline_.search_bound(memory_.bound_changes < kInfinity ? 2 : 4);
+      }
+      // The bound's prices answer a change much as the relaxation's do.
+      for (Index r = 0; r < prices.size(); ++r) {
+        const double now = result.relaxation.prices[r], before = memory_.slopes[r];
+        if (before > 0) prices[r] *= 1 + 1 * (now / before - 1);
+      }
+    }
+    pipeline_.offer(bound_for(game_, std::move(prices), memory_.loads));
+  }
+
+  void update_equilibrium() {
+    Solved& result = pipeline_.result;
+    pipeline_.find_equilibrium(recall(Memory::kEquilibrium));
+    if (result.best->cost > result.relaxation.ceiling) pipeline_.round();
+    if (game_.single_resource() && penalty_ > 0) pipeline_.mend({});  // for its prices
+  }
+
+  void store(Memory::Stage stage, std::vector<double> amounts) {
+    std::vector<double>& saved = memory_.amounts[stage];
+    if (snapshot_.actions.empty()) return saved.swap(amounts);
+    std::fill(saved.begin(), saved.end(), 0);
+    for (Index a = 0; a < amounts.size(); ++a) saved[snapshot_.actions[a]] = amounts[a];
+  }
+
+  void remember(Resolved& resolved) {
+    Solved& solved = resolved.solved;
+    const std::vector<double> before = memory_.amounts[Memory::kPlaced];
+    store(Memory::kPlaced, solved.best->choices.amounts);
+    const std::vector<double>& after = memory_.amounts[Memory::kPlaced];
+    const Menu& menu = roster_.menu();
+    for (Index a = 0, g = 0; a < menu.actions(); ++a) {
+      if (before[a] == after[a]) continue;
+      while (menu.group_start[g + 1] <= a) ++g;
+      if (after[a] < before[a]) {
+        resolved.left.add(menu, g, a, before[a] - after[a]);
+      } else {
+        resolved.joined.add(menu, g, a, after[a] - before[a]);
+        const std::vector<Index>& start = game_.menu()->group_start;
+        if (start[g + 1] - start[g] == 1) resolved.joined.actions.back() = 0;  // it may be pinned
+      }
+    }
+    store(Memory::kRelaxed, solved.relaxation.choices.amounts);
+    store(Memory::kEquilibrium,
+          (solved.equilibrium ? solved.equilibrium : solved.best)->choices.amounts);
+    const bool whole = context_.control.status() == Status::converged;
+    if (!solved.linear.shifts.empty()) {
+      store(Memory::kLinear, std::move(solved.linear.choices.amounts));
+      memory_.shifts = std::move(solved.linear.shifts);
+      if (whole) memory_.bound_changes = 0;
+    }
+    memory_.prices = solved.bound.prices;
+    memory_.slopes = solved.relaxation.prices;
+    if (!whole && local_) return;  // the next solve looks at these changes again
+    memory_.loads = solved.best->loads;
+    memory_.changes = whole ? 0 : kInfinity;
+    memory_.penalty = penalty_;
+  }
+
+  Roster& roster_;
+  Memory& memory_;
+  const Snapshot& snapshot_;
+  const Game& game_;
+  SolveOptions options_;
+  const double penalty_;
+  Context context_;
+  Pipeline pipeline_;
+  bool local_ = false;
+};
+
+}  // namespace
+
+Resolved resolve(Roster& roster, const Snapshot& snapshot, const SolveOptions& options,
+                 double local_tolerance, double penalty, Context context) {
+  return Resolver(roster, snapshot, options, penalty, context).run(local_tolerance);
+}
+
+}  // namespace congtax

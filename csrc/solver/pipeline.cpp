@@ -1,0 +1,193 @@
+#include "solver/pipeline.hpp"
+
+#include "allocation/anneal.hpp"
+#include "allocation/best_response.hpp"
+#include "allocation/exact.hpp"
+#include "allocation/rounding.hpp"
+
+namespace congtax {
+namespace {
+
+constexpr double kBoundTolerance = 1e-4;
+constexpr Index kEarlyBoundPasses = 8;
+constexpr Index kLateBoundPasses = 8;
+
+}  // namespace
+
+Solved solve(const Game& game, Choices start, const SolveOptions& options, Context context) {
+  Pipeline pipeline(game, options, context);
+  pipeline.run(std::move(start));
+  Solved solved = pipeline.conclude();
+  solved.linear = {};
+  return solved;
+}
+
+void Pipeline::run(Choices start) {
+  if (game_.single_resource()) return run_exact(std::move(start));
+  game_.listed() ? run_listed(std::move(start)) : run_generated(std::move(start));
+}
+
+// The two branches must share nothing that they write.
+template <class First, class Second>
+void Pipeline::side_by_side(First first, Second second) {
+  const Context half{control_, std::max<Index>(1, context_.threads / 2)};
+  parallel_for(2, context_, [&](Index branch, Index) {
+    if (branch == 0) return first(half);
+    if (!control_.stopped()) second(half);
+  });
+}
+
+void Pipeline::run_exact(Choices start) {
+  design(std::move(start));
+  round();
+  if (control_.stopped()) return;
+  const Choices guide = result.best->choices;
+  std::optional<ExactFlow> flow;
+  const auto find_flow = [&](Context half) {
+    // Without fixed costs the optimum's prices tie where the relaxation's do, which is worth more
+    // to the flow than being close.
+    result.linear = {{}, {}, {0, result.relaxation.prices}};
+    if (!game_.menu()->fixed_costs.empty()) {
+      result.linear.choices = result.relaxation.choices;
+      search(1e-6, kEarlyBoundPasses + kLateBoundPasses, half);
+    }
+    flow = solve_flow(game_, snapped(game_, result.linear.bound.prices), guide, control_);
+  };
+  side_by_side([&](Context half) { find_equilibrium(guide, half); }, find_flow);
+  if (!flow) return;
+  offer(Allocation(game_, std::move(flow->choices)));
+  offer(std::move(flow->bound));
+}
+
+// The bound's search starts on its own, hands early prices to the polish, and goes on beside it.
+void Pipeline::run_listed(Choices start) {
+  LinearRelaxation& linear = result.linear;
+  if (!linear.choices.menu) linear.choices = start;
+  side_by_side(
+      [&](Context half) {
+        design(std::move(start), half);
+        round();
+        if (!control_.stopped()) find_equilibrium(result.best->choices, half);
+      },
+      [&](Context half) { search(10 * kBoundTolerance, kEarlyBoundPasses, half); });
+  offer(linear.bound);
+  if (proven() || control_.stopped()) return;
+  const Choices guide = linear.choices;
+  // The bound need only be sharp next to the distance that the polish will leave.
+  const double tolerance = std::max(kBoundTolerance, 0.03 * distance());
+  side_by_side([&](Context half) { polish(round_choices(game_, guide, control_), half); },
+               [&](Context half) {
+                 if (linear.gap > tolerance) search(tolerance, kLateBoundPasses, half);
+               });
+  offer(linear.bound);
+}
+
+// Finding actions is the dear part here, so each stage inherits the last one's.
+void Pipeline::run_generated(Choices start) {
+  design(std::move(start));
+  round();
+  find_equilibrium(result.best->choices);
+  // With many agents on each link, the relaxation's own prices all but prove the equilibrium.
+  const bool close = distance() * std::max(options_.effort, 1.0) <= 0.1 * kBoundTolerance;
+  if (close || control_.stopped()) return;
+  if (distance() <= kBoundTolerance) return polish(result.best->choices, context_);
+  result.linear.choices = result.relaxation.choices;
+  search_bound(kEarlyBoundPasses + kLateBoundPasses);
+  if (!proven()) polish(round_choices(game_, result.linear.choices, control_), context_);
+}
+
+void Pipeline::design(Choices start, Context context) {
+  Relaxation& relaxation = result.relaxation;
+  relaxation = relax(game_, std::move(start), options_.tolerance, context);
+  result.evaluations += relaxation.evaluations;
+}
+
+void Pipeline::round() {
+  const Relaxation& relaxation = result.relaxation;
+  control_.report({"rounding", 0, relaxation.ceiling, NAN});
+  offer(Allocation(game_, round_choices(game_, relaxation.choices, control_)));
+  offer({bound_at(game_, relaxation.prices, relaxation.cheapest, relaxation.loads),
+         relaxation.prices});
+}
+
+void Pipeline::find_equilibrium(Choices start, Context context) {
+  if (control_.stopped()) return;
+  const Charge charge = taxed_charge(game_.costs(), result.relaxation.loads);
+  Settled settled = settle(game_, charge, std::move(start), options_.seed, "equilibrium", context);
+  result.evaluations += settled.evaluations;
+  if (settled.status != Status::converged) return;
+  result.equilibrium.emplace(game_, std::move(settled.choices));
+  result.revenue = revenue(game_.costs(), charge, result.equilibrium->loads);
+  if (!result.best || result.equilibrium->cost <= result.best->cost) offer(*result.equilibrium);
+}
+
+void Pipeline::search(double tolerance, Index passes, Context context) {
+  result.linear =
+      congtax::search_bound(game_, std::move(result.linear), tolerance, passes, context);
+}
+
+void Pipeline::search_bound(Index passes) {
+  search(kBoundTolerance, passes, context_);
+  offer(result.linear.bound);
+}
+
+void Pipeline::descend(Choices start, Context context) {
+  const Charge charge = marginal_charge(game_.costs());
+  Settled settled = settle(game_, charge, std::move(start), options_.seed, "polish", context);
+  offer(Allocation(game_, std::move(settled.choices)));
+}
+
+void Pipeline::polish(Choices start, Context context) {
+  if (options_.effort == 0 || control_.stopped()) return;
+  descend(std::move(start), context);
+  if (proven() || control_.stopped()) return;
+  descend(
+      anneal(game_, *result.best, result.bound, nullptr, options_.effort, options_.seed, control_),
+      context);
+}
+
+void Pipeline::mend(const std::vector<Index>& resources) {
+  if (control_.stopped()) return;
+  if (game_.single_resource()) {
+    ExactFlow flow = solve_flow(game_, result.bound.prices, result.best->choices, control_);
+    offer(Allocation(game_, std::move(flow.choices)));
+    offer(std::move(flow.bound));
+  } else if (options_.effort > 0 && !resources.empty() && !proven()) {
+    offer(Allocation(game_, anneal(game_, *result.best, result.bound, &resources, options_.effort,
+                                   options_.seed, control_)));
+  }
+}
+
+double Pipeline::distance() const {
+  return result.best->cost > 0 ? 1 - result.bound.value / result.best->cost : 0;
+}
+
+// A later stage wins a tie: it may have gained less than the total's last digit.
+void Pipeline::offer(Allocation candidate) {
+  if (!result.best || candidate.cost <= result.best->cost) result.best = std::move(candidate);
+}
+
+void Pipeline::offer(Bound candidate) {
+  if (candidate.prices.size() != game_.resources()) return;
+  if (result.bound.prices.empty() || candidate.value >= result.bound.value) {
+    result.bound = std::move(candidate);
+  }
+}
+
+Solved Pipeline::conclude() {
+  Relaxation& relaxation = result.relaxation;
+  result.evaluations += result.linear.evaluations;
+  result.status = control_.status() == Status::converged ? relaxation.status : control_.status();
+  if (proven()) {
+    result.bound.value = result.best->cost;
+    if (result.status == Status::converged) result.status = Status::optimal;
+  }
+  // With costs that never grow, the ceiling is the equilibrium's cost up to rounding.
+  const double worst = (result.equilibrium ? result.equilibrium : result.best)->cost;
+  if (worst <= relaxation.ceiling * (1 + 1e-9)) {
+    relaxation.ceiling = std::max(relaxation.ceiling, worst);
+  }
+  return std::move(result);
+}
+
+}  // namespace congtax
