@@ -86,7 +86,7 @@ def _check(options: Mapping[str, Any], local: bool) -> None:
     Run(callback=options.get("callback"))
     backend = checks.one_of("backend", options.get("backend", "native"), BACKENDS)
     # An executor's workers may have a back end that this process lacks.
-    trial = {**options, "callback": None, "backend": backend if local else "native"}
+    trial: dict[str, Any] = dict(options, callback=None, backend=backend if local else "native")
     solve(Game.from_arrays([[0, 1]], [0, 1], [0, 1], [0]), **trial)
 
 
