@@ -71,7 +71,8 @@ def test_it_keeps_up_with_solving_afresh(family, penalty, seed=1, steps=6):
         solution, cold = shadow.solve(move_penalty=penalty), ct.solve(game)
         assert at_most(solution.lower_bound, cold.cost)
         assert solution.lower_bound >= 0.97 * cold.lower_bound
-        assert solution.ceiling == pytest.approx(cold.ceiling, rel=1e-5)
+        assert solution.taxes.gap <= 1e-3
+        assert solution.ceiling == pytest.approx(cold.ceiling, rel=1e-5 + solution.taxes.gap)
 
         oracle, ours, theirs = Oracle(game), solution.cost, cold.cost
         if penalty and shrunk(homes, oracle.counts):
@@ -82,6 +83,16 @@ def test_it_keeps_up_with_solving_afresh(family, penalty, seed=1, steps=6):
         assert at_most(ours, theirs, 1e-9 if exact else 0.01)
         assert penalty or not exact or solution.status == "optimal"
     check_taxes(game, solution.taxes)
+
+
+def test_a_given_tolerance_holds_after_every_change():
+    churn = Churn("bundles", AGENTS)
+    session = ct.Session(churn.game, tol=1e-7, effort=0)
+    for _ in range(3):
+        apply(session, *churn.draw(3))
+        taxes = session.solve().taxes
+        assert taxes.gap <= 1e-7
+        assert taxes.ceiling == pytest.approx(ct.design_taxes(session.game).ceiling, rel=2e-6)
 
 
 def test_a_mended_placement_is_the_optimum_of_highs():
