@@ -5,7 +5,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
-from threading import Event
+from threading import Event, Thread, current_thread
 from typing import Generic, Protocol, TypeVar
 
 from congtax._base import checks
@@ -67,12 +67,19 @@ def map_in_order(
         for item in items:
             yield work(item, None)
     else:
-        pool, stop = ThreadPoolExecutor(workers, "congtax"), Event()
+        threads: list[Thread] = []
+        stop = Event()
+        pool = ThreadPoolExecutor(workers, "congtax", lambda: threads.append(current_thread()))
         try:
             yield from _Window(work, pool, workers, stop, lost).run(items, THREAD_CHUNK)
         finally:
             stop.set()
-            pool.shutdown(cancel_futures=True)
+            pool.shutdown(wait=False, cancel_futures=True)
+            # The pool would miss a thread that Ctrl-C caught it starting. And the garbage
+            # collector may close this generator on one of the threads themselves.
+            for thread in threads:
+                if thread is not current_thread():
+                    thread.join()
 
 
 class _Window(Generic[_Item, _Answer]):

@@ -2,6 +2,7 @@ import itertools
 import multiprocessing
 import signal
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -102,17 +103,19 @@ def test_a_failing_input_loses_no_earlier_answer(games, expected, workers):
         next(answers)
 
 
-def test_ctrl_c_stops_long_solves():
-    once = threading.Lock()
+def test_ctrl_c_stops_long_solves_after_their_pass():
+    once, phases = threading.Lock(), set()
 
-    def interrupt(progress):
-        if progress.phase == "polish" and once.acquire(blocking=False):
+    def slow_pass(progress):
+        phases.add(progress.phase)
+        time.sleep(0.2)
+        if once.acquire(blocking=False):
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
-    endless = itertools.repeat(ct.generate.bundles(300))
+    endless = itertools.repeat(ct.generate.bundles(900))
     with pytest.raises(KeyboardInterrupt):
-        next(ct.solve_many(endless, workers=2, effort=1e5, callback=interrupt))
-    assert not our_threads()
+        next(ct.solve_many(endless, workers=2, callback=slow_pass))
+    assert phases == {"taxes"} and not our_threads()
 
 
 def test_closing_cancels_what_an_executor_has_not_begun(games):
