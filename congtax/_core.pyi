@@ -16,6 +16,7 @@ class Run:
         time_limit: float,
         threads: int,
         callback: Callable[[str, int, float, float], bool] | None,
+        poll: Callable[[], None] | None,
         /,
     ) -> None: ...
 
@@ -152,7 +153,7 @@ class Roster:
         arrays: list[Floats],
         pins: ArrayLike,
         changes: float,
-        bound_changes: float,
+        distance: float,
         penalty: float,
         /,
     ) -> None: ...

@@ -30,18 +30,17 @@ py::tuple save(const Roster& roster) {
   const Memory& memory = roster.memory;
   py::list arrays;
   for (const std::vector<double>& amounts : memory.amounts) arrays.append(release(amounts));
-  for (const auto* values : {&memory.shifts, &memory.prices, &memory.loads, &memory.slopes})
+  for (const auto* values : {&memory.shifts, &memory.prices, &memory.loads})
     arrays.append(release(*values));
-  return py::make_tuple(arrays, release(roster.pins()), memory.changes, memory.bound_changes,
+  return py::make_tuple(arrays, release(roster.pins()), memory.changes, memory.distance,
                         memory.penalty);
 }
 
-void restore(Roster& roster, const std::array<Array<double>, 8>& arrays, const Array<Index>& pins,
-             double changes, double bound_changes, double penalty) {
+void restore(Roster& roster, const std::array<Array<double>, 7>& arrays, const Array<Index>& pins,
+             double changes, double distance, double penalty) {
   const auto at = [&](std::size_t i) { return copy(arrays[i]); };
-  roster.restore(
-      {{at(0), at(1), at(2), at(3)}, at(4), at(5), at(6), at(7), changes, bound_changes, penalty},
-      copy(pins));
+  roster.restore({{at(0), at(1), at(2), at(3)}, at(4), at(5), at(6), changes, distance, penalty},
+                 copy(pins));
 }
 
 }  // namespace

@@ -63,15 +63,17 @@ struct Run {
   double time_limit;
   Index threads;
   py::object callback;
+  py::object poll = {};  // raises to abandon a run on a thread that signals do not reach
 
   // Runs `kernel(context)` with the GIL released. The hooks take it back for a moment, to let
   // Python handle signals such as Ctrl-C; whatever they raise comes out of this call.
   template <class Kernel>
   auto operator()(Kernel kernel) const {
     Hooks hooks;
-    hooks.poll = [] {
+    hooks.poll = [this] {
       const py::gil_scoped_acquire gil;
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      if (poll && !poll.is_none()) poll();
     };
     if (!callback.is_none()) {
       hooks.progress = [this](const Progress& p) {

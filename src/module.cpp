@@ -16,7 +16,7 @@ PYBIND11_MODULE(_core, module) {
       PyErr_SetObject(py::type::handle_of(raised).ptr(), raised.ptr());
     }
   });
-  py::class_<Run>(module, "Run").def(py::init<double, Index, py::object>());
+  py::class_<Run>(module, "Run").def(py::init<double, Index, py::object, py::object>());
   bind_costs(module);
   bind_model(module);
   bind_network(module);

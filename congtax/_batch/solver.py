@@ -3,6 +3,8 @@
 import inspect
 import os
 from collections.abc import Mapping
+from concurrent.futures import CancelledError
+from functools import partial
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -15,7 +17,7 @@ from congtax._model.game import Game
 from congtax._network.game import NetworkGame
 from congtax._readers.load import load
 from congtax._results.solution import Solution
-from congtax._solving.run import Run
+from congtax._solving.run import POLL, Run
 from congtax._solving.solve import BACKENDS, solve
 from congtax._text.documents import parse_json
 from congtax._text.source import as_path, plain_name, require_decoded
@@ -62,20 +64,21 @@ class Solver:
     def __call__(self, job: Job, stop: Event | None) -> Outcome:
         if isinstance(job, Exception):
             return job
+        token = POLL.set(None if stop is None else partial(_end_if, stop))
         try:
             if isinstance(job, str):
                 job = _from_document(parse_json(require_decoded(job)))
             game = load(job) if isinstance(job, Path) else job
-            # A callback takes the GIL after every pass, so only long solves listen for the stop.
-            if stop is None or self.weigh(game) + game.num_agents < chunks.THREAD_CHUNK:
-                return solve(game, **self._options)
-            return solve(game, **self._listening(stop))
+            return solve(game, **self._options)
         except Exception as error:
             return _bare(error)
+        finally:
+            POLL.reset(token)
 
-    def _listening(self, stop: Event) -> dict[str, Any]:
-        own = self._options.get("callback") or (lambda _: False)
-        return {**self._options, "callback": lambda progress: stop.is_set() or own(progress)}
+
+def _end_if(stop: Event) -> None:
+    if stop.is_set():
+        raise CancelledError
 
 
 def _check(options: Mapping[str, Any], local: bool) -> None:

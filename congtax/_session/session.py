@@ -170,7 +170,7 @@ class Session:
         limit = options["time_limit"] if time_limit is None else time_limit
         run = Run(limit, options["threads"], options["callback"])
         penalty = min(checks.number("move_penalty", move_penalty, 0), 1e250)
-        tolerances = (options["tol"],) * 2 if options["tol"] else (_DEFAULTS["tol"], _LOCAL_TOL)
+        tolerances = options["tol"] or _DEFAULTS["tol"], options["tol"] or _LOCAL_TOL
         settings = *tolerances, options["effort"], options["seed"], penalty
         compiled, raw, left, joined = self._roster.solve(*settings, run.core())
         game, displaced, self._displaced = self._wrap(*compiled), self._displaced, []
@@ -218,13 +218,14 @@ class Session:
         self._displaced = list(state["displaced"])
 
     def __repr__(self) -> str:
-        return f"Session({counted(len(self._ids), 'group')}, {counted(len(self._positions), 'resource')})"
+        groups = counted(len(self._ids), "group")
+        return f"Session({groups}, {counted(len(self._positions), 'resource')})"
 
 
 def _checked(given: dict[str, Any]) -> dict[str, Any]:
     for name in given:
         checks.one_of("an option", name, _DEFAULTS)
-    options = _DEFAULTS | {"tol": None} | given
+    options: dict[str, Any] = {**_DEFAULTS, "tol": None, **given}
     if options["backend"] != "native":
         raise InputError("a session keeps the native solver's state, so it takes no other backend")
     Run(options["time_limit"], options["threads"], options["callback"])

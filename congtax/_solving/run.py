@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from congtax import _core
@@ -10,6 +11,8 @@ from congtax._base import checks
 from congtax._errors import InputError, quote
 
 MAX_THREADS = 1024
+# Kernels call this every 50 ms. It raises to end a solve on a thread that Ctrl-C does not reach.
+POLL: ContextVar[Callable[[], None] | None] = ContextVar("poll", default=None)
 
 
 @dataclass(frozen=True)
@@ -63,4 +66,4 @@ class Run:
     def core(self) -> _core.Run:
         """What is left of the run, for a kernel."""
         report = None if self._callback is None else self.report
-        return _core.Run(self.remaining(), self.threads, report)
+        return _core.Run(self.remaining(), self.threads, report, POLL.get())

@@ -21,8 +21,8 @@ _Schema = TypeVar("_Schema")
 @contextmanager
 def bulk_allocation() -> Iterator[None]:
     """Pause the cycle collector, which would walk a growing document again and again."""
-    running = gc.isenabled()
-    gc.disable()
+    if running := gc.isenabled():
+        gc.disable()
     try:
         yield
     finally:

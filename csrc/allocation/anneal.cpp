@@ -191,7 +191,7 @@ Choices anneal(const Game& game, const Allocation& start, const Bound& bound,
   const std::vector<Index> starts = list.actions_near(near);
   if (starts.empty()) return best;
   const double work =
-      effort * (near ? 20.0 * count_of(starts) : budget(regret / start.cost, count_of(starts)));
+      effort * (near ? 12.0 * count_of(starts) : budget(regret / start.cost, count_of(starts)));
   const Index stages = near ? 4 : kStages;
   game.costs().visit([&](const auto& curves) {
     Annealer annealer(curves, list, start, bound.prices, seed);

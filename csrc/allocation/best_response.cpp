@@ -18,6 +18,7 @@ class Dynamics {
         loads_(choices_.loads(game.resources())),
         stay_(scattered<double>(game.resources())),
         join_(scattered<double>(game.resources())),
+        changed_(game.resources()),
         difference_(game.resources()) {
     for (Index r = 0; r < loads_.size(); ++r) set_load(r, loads_[r]);
   }
@@ -37,6 +38,7 @@ class Dynamics {
       if (control.stopped()) break;
       // A full pass, then only the groups that it found restless, until they too have settled.
       restless_.clear();
+      age_changes(pass);
       const bool moved = sweep(order_, true);
       for (int round = 0; moved && round < 16 && sweep(restless_, false);) ++round;
       if (control.stopped()) break;
@@ -50,6 +52,7 @@ class Dynamics {
 
  private:
   void set_load(Index r, double load) {
+    changed_[r] = 2;
     loads_[r] = load;
     join_[r] = charge_(r, load + 1);
     stay_[r] = load > 0 ? std::min(charge_(r, load), join_[r]) : join_[r];
@@ -105,18 +108,49 @@ class Dynamics {
     }
   }
 
+  void age_changes(Index pass) {
+    std::size_t recent = 0;
+    for (std::uint8_t& age : changed_) recent += age >>= 1;
+    const Menu& menu = *choices_.menu;
+    quiet_ = game_.listed() && pass > 0 &&
+             1.0 * recent * menu.resources.size() < 1.0 * menu.groups() * changed_.size();
+  }
+  // A group that did not move at its last turn has no cause to until one of its resources changes.
+  bool disturbed(Index g) const {
+    std::uint8_t any = 0;
+    for (const Index r : choices_.menu->entries(g)) any |= changed_[r];
+    return any;
+  }
+
   bool sweep(const std::vector<Index>& groups, bool note_restless) {
     Pacer pacer(context_.control);
     const Menu& menu = *choices_.menu;
     const double before = moves_;
     for (const Index g : groups) {
       const Index actions = menu.group_start[g + 1] - menu.group_start[g];
-      if (actions < 2) continue;
+      if (actions < 2 || (note_restless && quiet_ && !disturbed(g))) continue;
       if (note_restless) menu.fetch(g + 3, join_), menu.fetch(g + 3, stay_);
-      if (respond(g, pacer) && note_restless) restless_.push_back(g);
+      if (!content(g) && respond(g, pacer) && note_restless) restless_.push_back(g);
       if (pacer.stopped_after(actions)) break;
     }
     return moves_ > before;
+  }
+
+  // A quick test, with no branch to mispredict, that most lone agents pass.
+  bool content(Index g) {
+    const Menu& menu = *choices_.menu;
+    if (game_.counts()[g] > 1 || menu.overlapping[g]) return false;
+    const Index first = menu.group_start[g], last = menu.group_start[g + 1];
+    double least = kInfinity;
+    Index own = first;
+    const double* amounts = choices_.amounts.data();
+    for (Index a = first; a < last; ++a) own = std::max(own, a * (amounts[a] > 0));
+    quotes_.resize(std::max<std::size_t>(quotes_.size(), last - first));
+    menu.quote_all(first, last, join_.data(), quotes_.data());
+    quotes_[own - first] = kInfinity;
+    for (Index k = 0; k < last - first; ++k) least = std::min(least, quotes_[k]);
+    evaluations_ += last - first;
+    return least > stay_cost(own) * 1.000001;
   }
 
   // Lets the group's members move. Returns whether any did, or is close to it.
@@ -197,8 +231,10 @@ class Dynamics {
   Context context_;
   Choices choices_, earlier_;
   Index age_ = 0, span_ = 8;
-  std::vector<double> loads_, stay_, join_;
+  std::vector<double> loads_, stay_, join_, quotes_;
   std::vector<Index> order_, restless_;
+  std::vector<std::uint8_t> changed_;  // 2 in this pass, 1 in the last
+  bool quiet_ = false;                 // most groups are undisturbed
   Difference difference_;
   Ranking ranking_;
   double moves_ = 0, evaluations_ = 0;

@@ -9,6 +9,32 @@ namespace {
 
 constexpr double kTie = 1e-13;  // prices this close, relatively, are equal
 
+// The least prices that prove an optimal allocation so. On steep costs the flow's own can be so
+// large that the bound drowns in their rounding error.
+std::vector<double> least_prices(const Game& game, const Allocation& best, Control& control) {
+  const Menu& menu = *game.menu();
+  std::vector<double> prices(game.resources());
+  for (Index r = 0; r < prices.size(); ++r)
+    prices[r] = best.loads[r] > 0 ? game.costs()[r].marginal(best.loads[r]) : 0;
+  const auto quote = [&](Index a) { return menu.quote(a, [&](Index r) { return prices[r]; }); };
+  bool raised = true;
+  for (Index pass = 0; raised && pass < 200 && !control.stopped(); ++pass) {
+    raised = false;
+    for (Index g = 0; g < menu.groups(); ++g) {
+      const Index first = menu.group_start[g], last = menu.group_start[g + 1];
+      double paid = 0;
+      for (Index a = first; a < last; ++a)
+        paid = std::max(paid, if_positive(best.choices.amounts[a], quote(a)));
+      for (Index a = first; a < last; ++a) {
+        if (menu.action(a).empty() || quote(a) >= paid * (1 - kTie)) continue;
+        prices[menu.action(a)[0]] = paid - menu.fixed(a);
+        raised = true;
+      }
+    }
+  }
+  return prices;
+}
+
 // Nodes are the resources, one free resource that stands for the empty action, and the groups.
 // Each action is an edge between its group and its resource. A group's price is what it pays.
 template <class Family>
@@ -90,10 +116,16 @@ class Flow {
     }
   }
 
-  ExactFlow finish() {
+  ExactFlow finish(Control& control) {
     std::vector<double> prices(free_);
     for (Index r = 0; r < free_; ++r) prices[r] = std::max(nodes_[r].price, 0.0);
-    return {std::move(choices_), bound_for(game_, std::move(prices), loads_)};
+    ExactFlow flow{Allocation(game_, std::move(choices_)),
+                   bound_for(game_, std::move(prices), loads_)};
+    if (flow.bound.value < flow.allocation.cost * (1 - 1e-12) && !control.stopped()) {
+      Bound other = bound_for(game_, least_prices(game_, flow.allocation, control), loads_);
+      if (other.value > flow.bound.value) flow.bound = std::move(other);
+    }
+    return flow;
   }
 
  private:
@@ -293,7 +325,7 @@ ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const 
     do {
       flow.run(control);
     } while (++round < 24 && !control.stopped() && flow.seat_agents());
-    return flow.finish();
+    return flow.finish(control);
   });
 }
 

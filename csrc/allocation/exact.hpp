@@ -11,7 +11,7 @@
 namespace congtax {
 
 struct ExactFlow {
-  Choices choices;
+  Allocation allocation;
   Bound bound;
 };
 

@@ -40,7 +40,7 @@ void Control::attend() {
 
 bool Control::stopped() {
   attend();
-  if (time_limit_ < kInfinity && elapsed() >= time_limit_) halt(Status::time_limit);
+  if (time_limit_ < kInfinity && elapsed() + reserved_ >= time_limit_) halt(Status::time_limit);
   return status_ != Status::converged;
 }
 

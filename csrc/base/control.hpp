@@ -5,6 +5,7 @@
 // `stopped()` and `report()`; the hooks only ever run on the thread that made the Control.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <functional>
@@ -39,6 +40,8 @@ class Control {
 
   bool stopped();
   void report(Progress progress);
+  // Stops that much earlier, up to a quarter of the limit, to leave time for winding down.
+  void reserve(double seconds) { reserved_ = std::min(seconds, time_limit_ / 4); }
   void abandon() { abandoned_ = true; }
   // `time_limit` or `stopped` once `stopped()` has returned true, else `converged`.
   Status status() const { return status_; }
@@ -52,6 +55,7 @@ class Control {
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   const std::thread::id owner_ = std::this_thread::get_id();
   const double time_limit_;
+  std::atomic<double> reserved_{0};
   const Hooks hooks_;
   double last_poll_ = 0;
   std::atomic<Status> status_{Status::converged};

@@ -42,9 +42,15 @@ void Menu::append(const Menu& other, Index first, Index last) {
 
 std::vector<double> Choices::loads(Index resources) const {
   std::vector<double> load = scattered<double>(resources);
-  for (Index a = 0; a < amounts.size(); ++a) {
-    if (amounts[a] == 0) continue;
-    for (const Index r : menu->action(a)) load[r] += amounts[a];
+  // The actions in use are listed first, as a branch on each would be mispredicted.
+  Index used[256];
+  for (Index a = 0; a < amounts.size();) {
+    Index found = 0;
+    for (const Index last = std::min(a + 256, count_of(amounts)); a < last; ++a)
+      used[found] = a, found += amounts[a] != 0;
+    for (Index i = 0; i < found; ++i) {
+      for (const Index r : menu->action(used[i])) load[r] += amounts[used[i]];
+    }
   }
   return load;
 }

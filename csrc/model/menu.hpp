@@ -36,7 +36,7 @@ struct Menu {
   // Asks the cache for `values[r]` over the resources of a group, if there is such a group.
   template <class T>
   void fetch(Index g, const std::vector<T>& values) const {
-    if (g >= groups() || values.size() * sizeof(T) < 200'000) return;
+    if (g >= groups() || values.size() * sizeof(T) < 600'000) return;
     for (const Index r : entries(g)) prefetch(&values[r]);
   }
   // Whether some group has no action yet, as before a source has been asked.

@@ -82,7 +82,7 @@ class Descent {
   Choices choices;
   std::vector<Node<Rule>> nodes;
   std::vector<double> prices;  // as `price_all` last saw them
-  double seen = 0;             // the gap that the last sweep met on its way
+  double seen = kInfinity;     // the gap that the last sweep met on its way
   double evaluations = 0;      // of an action's price: a measure of work that needs no clock
 
  private:

@@ -78,6 +78,7 @@ struct Quartic {
 template <class MakeRule>
 Relaxation relax_with(const Game& game, MakeRule make_rule, Choices start, double tolerance,
                       Context context) {
+  const double begun = context.control.elapsed();
   Descent<decltype(make_rule(0))> descent(game, std::move(start), make_rule, context);
   Relaxation result;
   Strategy strategy(game);
@@ -97,6 +98,8 @@ Relaxation relax_with(const Game& game, MakeRule make_rule, Choices start, doubl
   };
   for (Index pass = 0;; ++pass) {
     const double ceiling = measure();
+    // Rounding and bounding an answer that was cut short take about as long as getting here.
+    if (pass == 0) context.control.reserve(1.5 * (context.control.elapsed() - begun));
     context.control.report({"taxes", pass, ceiling, result.gap});
     const bool converged = result.gap <= tolerance;
     if (converged || !strategy.observe(ceiling, pricing.gap) || pass >= kMaxPasses) {

@@ -8,9 +8,10 @@
 namespace congtax {
 namespace {
 
-constexpr double kSmallGame = 200;     // groups; solving it in full takes no time to speak of
-constexpr double kFewChanges = 0.05;   // as a share of the groups
-constexpr double kStaleBound = 0.008;  // likewise
+constexpr double kSmallGame = 200;    // groups; solving it in full takes no time to speak of
+constexpr double kFewChanges = 0.05;  // as a share of the groups
+// How far cost and bound may drift apart. About two thirds of the drift is the cost's.
+constexpr double kDrift = 0.0022;
 
 class Resolver {
  public:
@@ -38,10 +39,9 @@ class Resolver {
       local_ = false;
       pipeline_.run(recall(Memory::kRelaxed));
     } else if (local_) {
-      options_.tolerance = local_tolerance;
-      update_prices();
+      if (memory_.changes > 0) options_.tolerance = local_tolerance;
       kept = keep(std::move(placed));
-      update_equilibrium();
+      update();
     } else {
       kept = keep(std::move(placed));
       if (!empty(memory_.amounts[Memory::kLinear]))
@@ -49,9 +49,10 @@ class Resolver {
       pipeline_.run(recall(Memory::kRelaxed));
     }
     std::optional<Allocation>& best = pipeline_.result.best;
-    if (kept && (penalty_ > 0 || kept->cost <= best->cost)) best = kept;
+    if (kept && (penalty_ > 0 || kept->cost <= best->cost)) best = std::move(kept);
+    const double distance = pipeline_.distance();
     Resolved resolved{pipeline_.conclude(), {}, {}};
-    remember(resolved);
+    remember(resolved, distance);
     return resolved;
   }
 
@@ -81,7 +82,7 @@ class Resolver {
 
   // The last allocation with newcomers placed, improved for the game with the penalty.
   Allocation keep(Choices placed) {
-    if (!local_) pipeline_.offer(bound_for(game_, memory_.prices, memory_.loads));
+    pipeline_.offer(bound_for(game_, memory_.prices, memory_.loads));
     if (local_ && memory_.changes == 0) {
       pipeline_.offer(Allocation(game_, std::move(placed)));
     } else if (penalty_ == 0) {
@@ -111,29 +112,19 @@ class Resolver {
     pipeline.mend(changed);
   }
 
-  void update_prices() {
+  void update() {
     Solved& result = pipeline_.result;
     pipeline_.design(recall(Memory::kRelaxed));
-    std::vector<double> prices = memory_.prices;
-    if (!game_.single_resource()) {
-      if (memory_.bound_changes > kStaleBound * game_.groups() && !context_.control.stopped()) {
-        result.linear = {recall(Memory::kLinear), memory_.shifts, {}};
-        return pipeline_.search_bound(memory_.bound_changes < kInfinity ? 2 : 4);
-      }
-      // The bound's prices answer a change much as the relaxation's do.
-      for (Index r = 0; r < prices.size(); ++r) {
-        const double now = result.relaxation.prices[r], before = memory_.slopes[r];
-        if (before > 0) prices[r] *= 1 + 1 * (now / before - 1);
-      }
-    }
-    pipeline_.offer(bound_for(game_, std::move(prices), memory_.loads));
-  }
-
-  void update_equilibrium() {
-    Solved& result = pipeline_.result;
     pipeline_.find_equilibrium(recall(Memory::kEquilibrium));
     if (result.best->cost > result.relaxation.ceiling) pipeline_.round();
-    if (game_.single_resource() && penalty_ > 0) pipeline_.mend({});  // for its prices
+    if (game_.single_resource()) {
+      if (penalty_ > 0) pipeline_.mend({});  // for its prices
+    } else if (pipeline_.distance() > memory_.distance + kDrift && !context_.control.stopped()) {
+      local_ = false;
+      if (penalty_ > 0) options_.effort = 0;
+      result.linear = {recall(Memory::kLinear), memory_.shifts, {}};
+      pipeline_.refine();
+    }
   }
 
   void store(Memory::Stage stage, std::vector<double> amounts) {
@@ -143,7 +134,7 @@ class Resolver {
     for (Index a = 0; a < amounts.size(); ++a) saved[snapshot_.actions[a]] = amounts[a];
   }
 
-  void remember(Resolved& resolved) {
+  void remember(Resolved& resolved, double distance) {
     Solved& solved = resolved.solved;
     const std::vector<double> before = memory_.amounts[Memory::kPlaced];
     store(Memory::kPlaced, solved.best->choices.amounts);
@@ -167,14 +158,13 @@ class Resolver {
     if (!solved.linear.shifts.empty()) {
       store(Memory::kLinear, std::move(solved.linear.choices.amounts));
       memory_.shifts = std::move(solved.linear.shifts);
-      if (whole) memory_.bound_changes = 0;
     }
     memory_.prices = solved.bound.prices;
-    memory_.slopes = solved.relaxation.prices;
-    if (!whole && local_) return;  // the next solve looks at these changes again
     memory_.loads = solved.best->loads;
-    memory_.changes = whole ? 0 : kInfinity;
     memory_.penalty = penalty_;
+    // A flow that was cut short leaves prices too rough to mend from.
+    memory_.changes = whole || !game_.single_resource() ? 0 : kInfinity;
+    if (!local_) memory_.distance = whole ? distance : -1;
   }
 
   Roster& roster_;

@@ -1,8 +1,9 @@
 // Solving a roster's game again, from where the last solve ended.
 //
 // After a few changes to a large game, only the taxes and the equilibrium are brought up to date
-// everywhere. The allocation is mended near the changes, and the bound keeps its prices until
-// enough has changed: any prices give a true bound. Otherwise every stage runs, from a warm start.
+// everywhere. The allocation is mended near the changes and the bound keeps its prices, since any
+// prices give a true bound. Both lose a little each time, and once they have drifted apart both
+// are worked on everywhere again. After many changes every stage runs, from a warm start.
 #pragma once
 
 #include "session/roster.hpp"

@@ -39,7 +39,7 @@ Roster::Roster(const Game& game)
     for (const Index r : menu_.entries(g)) resources_[r].reach += game.counts()[g];
   }
   for (std::vector<double>& amounts : memory.amounts) amounts.resize(menu_.actions());
-  for (auto* values : {&memory.shifts, &memory.prices, &memory.loads, &memory.slopes})
+  for (auto* values : {&memory.shifts, &memory.prices, &memory.loads})
     values->resize(game.resources());
 }
 
@@ -52,7 +52,7 @@ Index Roster::find(GroupId id) const {
 }
 
 void Roster::note_change(Index g) {
-  ++memory.changes, ++memory.bound_changes;
+  ++memory.changes;
   for (const Index r : menu_.entries(g)) memory.loads[r] = -1;
 }
 
@@ -81,7 +81,7 @@ GroupId Roster::add_group(const Menu& actions, double count) {
   menu_.group_start.push_back(menu_.actions());
   for (std::vector<double>& amounts : memory.amounts) amounts.resize(menu_.actions());
   groups_.push_back({next_id_, count, kNoIndex});
-  ++memory.changes, ++memory.bound_changes;
+  ++memory.changes;
   return next_id_++;
 }
 
@@ -90,7 +90,7 @@ Picks Roster::remove_group(GroupId id) {
   Picks left = displaced(g, g + 1, [](Index) { return true; });
   change_count(menu_.entries(g), groups_[g].count, 0);
   groups_[g].count = 0;
-  ++memory.changes, ++memory.bound_changes;
+  ++memory.changes;
   removed_size_ += menu_.entries(g).size() + (menu_.group_start[g + 1] - menu_.group_start[g]);
   if (2 * removed_size_ > menu_.resources.size() + menu_.actions()) compact();
   return left;
@@ -101,7 +101,7 @@ void Roster::set_count(GroupId id, double count) {
   if (count == groups_[g].count) return;
 
   change_count(menu_.entries(g), groups_[g].count, count);
-  memory.bound_changes += std::abs(count - groups_[g].count) - 1;
+
   groups_[g].count = count;
   note_change(g);
 }
@@ -131,14 +131,12 @@ void Roster::set_cost(Index r, std::shared_ptr<const Costs> cost) {
   require_room((*cost)[0], reach, r);
   if (r == resources_.size()) {
     resources_.emplace_back();
-    for (auto* values : {&memory.shifts, &memory.prices, &memory.loads, &memory.slopes})
-      values->push_back(0);
+    for (auto* values : {&memory.shifts, &memory.prices, &memory.loads}) values->push_back(0);
   }
   resources_[r] = {std::move(cost), 0, reach};
   costs_ = nullptr;
   memory.loads[r] = -1;
   memory.changes += reach;
-  memory.bound_changes = kInfinity;
 }
 
 bool Roster::uses(Index a, Index r) const {
@@ -172,10 +170,9 @@ Picks Roster::remove_resource(Index r) {
   retain([&](Index, Index a) { return !uses(a, r); });
   for (Index& other : menu_.resources) other -= other > r;
   resources_.erase(resources_.begin() + r);
-  for (auto* values : {&memory.shifts, &memory.prices, &memory.loads, &memory.slopes})
+  for (auto* values : {&memory.shifts, &memory.prices, &memory.loads})
     values->erase(values->begin() + r);
   costs_ = nullptr;
-  memory.bound_changes = kInfinity;
   return left;
 }
 
@@ -267,7 +264,6 @@ void Roster::restore(Memory saved, const std::vector<Index>& pins) {
   };
   bool sound = pins.size() == groups_.size() && fits(saved.shifts, resources_.size(), 0, 1e14) &&
                fits(saved.prices, resources_.size(), 0, 1e300) &&
-               fits(saved.slopes, resources_.size(), 0, 1e300) &&
                fits(saved.loads, resources_.size(), -1, 1e14);
   for (const std::vector<double>& amounts : saved.amounts)
     sound &= fits(amounts, menu_.actions(), 0, 1e14);

@@ -19,12 +19,10 @@ struct Memory {
   enum Stage { kRelaxed, kLinear, kEquilibrium, kPlaced, kStages };
 
   std::array<std::vector<double>, kStages> amounts;
-  // Per resource: the bound's shifts and prices, the allocation's loads (−1 calls for another
-  // look), and the relaxation's prices.
-  std::vector<double> shifts, prices, loads, slopes;
-  double changes = kInfinity;        // agents touched since the last solve that ran to its end
-  double bound_changes = kInfinity;  // and since the bound's prices were last searched for
-  double penalty = 0;                // the last solve's, for a move
+  std::vector<double> shifts, prices, loads;  // per resource; a load of −1 calls for another look
+  double changes = kInfinity;                 // groups touched since the last solve
+  double distance = 0;  // from the bound to the cost, when both were last worked on everywhere
+  double penalty = 0;   // the last solve's, for a move
 };
 
 // The game as it stands: pinned groups have their one action only.

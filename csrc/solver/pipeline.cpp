@@ -55,7 +55,7 @@ void Pipeline::run_exact(Choices start) {
   };
   side_by_side([&](Context half) { find_equilibrium(guide, half); }, find_flow);
   if (!flow) return;
-  offer(Allocation(game_, std::move(flow->choices)));
+  offer(std::move(flow->allocation));
   offer(std::move(flow->bound));
 }
 
@@ -70,6 +70,16 @@ void Pipeline::run_listed(Choices start) {
         if (!control_.stopped()) find_equilibrium(result.best->choices, half);
       },
       [&](Context half) { search(10 * kBoundTolerance, kEarlyBoundPasses, half); });
+  polish_beside_search();
+}
+
+void Pipeline::refine() {
+  search(10 * kBoundTolerance, kEarlyBoundPasses / 2, context_);
+  polish_beside_search();
+}
+
+void Pipeline::polish_beside_search() {
+  LinearRelaxation& linear = result.linear;
   offer(linear.bound);
   if (proven() || control_.stopped()) return;
   const Choices guide = linear.choices;
@@ -92,7 +102,8 @@ void Pipeline::run_generated(Choices start) {
   if (close || control_.stopped()) return;
   if (distance() <= kBoundTolerance) return polish(result.best->choices, context_);
   result.linear.choices = result.relaxation.choices;
-  search_bound(kEarlyBoundPasses + kLateBoundPasses);
+  search(kBoundTolerance, kEarlyBoundPasses + kLateBoundPasses, context_);
+  offer(result.linear.bound);
   if (!proven()) polish(round_choices(game_, result.linear.choices, control_), context_);
 }
 
@@ -122,13 +133,7 @@ void Pipeline::find_equilibrium(Choices start, Context context) {
 }
 
 void Pipeline::search(double tolerance, Index passes, Context context) {
-  result.linear =
-      congtax::search_bound(game_, std::move(result.linear), tolerance, passes, context);
-}
-
-void Pipeline::search_bound(Index passes) {
-  search(kBoundTolerance, passes, context_);
-  offer(result.linear.bound);
+  result.linear = search_bound(game_, std::move(result.linear), tolerance, passes, context);
 }
 
 void Pipeline::descend(Choices start, Context context) {
@@ -150,7 +155,7 @@ void Pipeline::mend(const std::vector<Index>& resources) {
   if (control_.stopped()) return;
   if (game_.single_resource()) {
     ExactFlow flow = solve_flow(game_, result.bound.prices, result.best->choices, control_);
-    offer(Allocation(game_, std::move(flow.choices)));
+    offer(std::move(flow.allocation));
     offer(std::move(flow.bound));
   } else if (options_.effort > 0 && !resources.empty() && !proven()) {
     offer(Allocation(game_, anneal(game_, *result.best, result.bound, &resources, options_.effort,

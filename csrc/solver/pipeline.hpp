@@ -19,12 +19,14 @@ class Pipeline {
   void round();
   void find_equilibrium(Choices start) { find_equilibrium(std::move(start), context_); }
   void descend(Choices start) { descend(std::move(start), context_); }
-  void search_bound(Index passes);
+  // Searches for the bound from `result.linear`, and polishes the allocation everywhere.
+  void refine();
   // Improves the best allocation, guided by the bound's prices, where it uses these resources.
   void mend(const std::vector<Index>& resources);
 
   void offer(Allocation candidate);
   void offer(Bound candidate);
+  double distance() const;  // from the bound to the best cost, relative
   Solved conclude();
 
   Solved result;
@@ -40,7 +42,7 @@ class Pipeline {
   void descend(Choices start, Context);
   void search(double tolerance, Index passes, Context);
   void polish(Choices start, Context);
-  double distance() const;  // from the bound to the best cost, relative
+  void polish_beside_search();
   bool proven() const { return distance() <= 1e-11; }
 
   const Game& game_;
