@@ -13,7 +13,7 @@ if _find_spec("congtax._core") is None:
         "start Python from another folder."
     )
 
-from congtax import generate
+from congtax import generate, plot
 from congtax._batch.many import solve_many
 from congtax._compare.compare import compare
 from congtax._compare.result import Comparison, Mechanism
@@ -75,6 +75,7 @@ __all__ = [
     "load",
     "makarychev_sviridenko",
     "no_regret",
+    "plot",
     "poisson_cost",
     "rho",
     "solve",

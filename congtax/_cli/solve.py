@@ -1,6 +1,7 @@
 """`congtax solve`."""
 
 import time
+from pathlib import Path
 from typing import Any
 
 import click
@@ -8,34 +9,74 @@ import click
 import congtax
 from congtax._cli import options
 from congtax._cli.inputs import takes_game
-from congtax._cli.output import say, say_json
+from congtax._cli.output import note, say, say_json
 from congtax._cli.progress import solve_progress
 from congtax._cli.summary import summarise
+from congtax._errors import InputError
 from congtax._model.base import BaseGame
-from congtax._reports.folder import make_folder, write_reports
+from congtax._reports.folder import make_folder, output_files, require_room, stale_files
+from congtax._reports.page import is_report, page_path, render
+from congtax._text.atomic import write_files
 
 
 @click.command(short_help="Design taxes and find a provably good allocation.")
 @takes_game
 @options.as_json
-@click.option("--out", metavar="DIR", help="Write the solution, and a network's tables, to DIR.")
+@click.option("--out", metavar="DIR", help="Write the solution and its tables to DIR.")
+@click.option("--report", metavar="FILE", help="Write a page of plots, such as report.html.")
 @options.solving
-def solve(game: BaseGame, as_json: bool, out: str | None, **settings: Any) -> None:
+def solve(
+    game: BaseGame, as_json: bool, out: str | None, report: str | None, **settings: Any
+) -> None:
     """Design taxes for GAME, find the taxed equilibrium and a near-optimal allocation, and say
     how good they provably are.
 
-    GAME is a game document, a TNTP network file, or a folder holding one of these or a GMNS
-    network.
+    GAME is a game document, a table of actions, a TNTP network file, or a folder holding one of
+    these or a GMNS network.
     """
-    folder = None if out is None else make_folder(out)  # a bad path should not cost a whole solve
+    # The paths come first: a bad one should not cost a whole solve.
+    page = None if report is None else _page(report)
+    folder = None if out is None else make_folder(out)
+    if folder is not None:
+        require_room(folder, game)
     with solve_progress() as callback:
         start = time.perf_counter()
         solution = congtax.solve(game, callback=callback, **settings)
         seconds = time.perf_counter() - start
-    written = [] if folder is None else write_reports(folder, game, solution)
+
+    tables = {} if folder is None else output_files(game, solution)
+    files = {Path(folder or "", name): data for name, data in tables.items()}
+    if page is not None:
+        limits = {name: settings[name] for name in ("seed", "time_limit")}
+        files[page] = render(game, solution, congtax.equilibrium(game, **limits), _title())
+    if folder is None:
+        write_files(files)
+    else:
+        require_room(folder, game)  # again, as a solve can be long
+        write_files(files, stale_files(folder, tables))
+        for old in filter(is_report, sorted(folder.glob("*.htm*"))):
+            if page is None or not old.samefile(page):
+                note("warning", f"{old} is from an earlier run; --report renews it")
+
     if as_json:
         say_json(solution.to_dict())
-    else:
-        say(summarise(game, solution, seconds))
-        if written:
-            say(f"\nWrote {', '.join(written)} to {folder}.")
+        return
+    say(summarise(game, solution, seconds) + ("\n" if files else ""))
+    if folder is not None:
+        say(f"Wrote {', '.join(tables)} to {folder}.")
+    if page is not None:
+        say(f"Wrote the report to {page}.")
+
+
+def _page(report: str) -> Path:
+    page, given = page_path(report), click.get_current_context().params
+    for name in ("path", "trips", "resources"):
+        if given.get(name) and Path(given[name]).resolve() == page.resolve():
+            raise InputError(f"{page} is an input and would be overwritten; give another --report")
+    make_folder(page.parent)
+    return page
+
+
+def _title() -> str:
+    source = Path(click.get_current_context().params["path"]).resolve()
+    return f"Congestion taxes for {source.name}"

@@ -1,1 +1,1 @@
-"""Tables and maps of a solution, for other programs to read."""
+"""Tables, maps, plots and the page of a solution."""

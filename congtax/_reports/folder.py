@@ -1,45 +1,108 @@
-"""The files of `congtax solve --out`."""
+"""The files of `congtax solve --out`, and which files of a folder are ours to replace."""
 
+import re
+import tempfile
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from congtax._errors import InputError
 from congtax._model.base import BaseGame
 from congtax._network.game import NetworkGame
+from congtax._readers.folders import files_in, is_table
+from congtax._reports import links, paths, tables
 from congtax._reports.geojson import link_features
-from congtax._reports.links import flow_file, link_table
-from congtax._reports.paths import path_table
 from congtax._results.solution import Solution
-from congtax._text.atomic import write_files
 from congtax._text.csv_writer import encode_csv
 from congtax._text.documents import encode_json
 from congtax._text.source import PathLike, as_path
 
 
+def _header(headings: Sequence[str]) -> bytes:
+    return ",".join(headings).encode() + rb"\r?\n"
+
+
+# How each of our files begins. A file that begins otherwise is the user's, whatever its name.
+_COMMON = {
+    "solution.json": rb'\{\s*"format":\s*"congtax-solution"',
+    "assignments.csv": _header(tables.ASSIGNMENTS),
+    "resources.csv": _header(tables.RESOURCES),
+    "taxes.csv": _header(tables.TAXES),
+}
+_NETWORK = {
+    "links.csv": _header(links.HEADINGS),
+    "paths.csv": _header(paths.HEADINGS),
+    "equilibrium_paths.csv": _header(paths.HEADINGS),
+    "flow.tntp": links.FLOW_HEADER.encode(),
+}
+_MAP = {"links.geojson": rb'(?s)\{\s*"type":\s*"FeatureCollection".*"tax_parameter":'}
+_OPENINGS = _COMMON | _NETWORK | _MAP
+
+
 def make_folder(path: PathLike) -> Path:
+    """A folder that exists and takes new files."""
     folder = as_path(path)
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file; --out takes a folder")
+        raise InputError(f"{folder} is a file; the output takes a folder there")
     folder.mkdir(parents=True, exist_ok=True)
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
     return folder
 
 
-def write_reports(folder: Path, game: BaseGame, solution: Solution) -> list[str]:
-    """Write all the files or none, and return their names."""
-    files = {"solution.json": encode_json(solution.to_dict())}
-    if isinstance(game, NetworkGame):
-        files |= _network_files(game, solution)
-    write_files({folder / name: data for name, data in files.items()})
-    return list(files)
+def require_room(folder: Path, game: BaseGame) -> None:
+    """Refuse a folder in which the output would replace the user's files, or pass for them."""
+    mend = "give --out another folder"
+    for name in _names(game):
+        file = folder / name
+        taken = file.is_dir() or (file.is_file() and file.stat().st_size > 0)
+        if taken and not _is_ours(file):
+            raise InputError(f"{file} is not congtax's output and would be overwritten; {mend}")
+    for file in files_in(folder):
+        if is_table(file, "actions") or (is_table(file, "resources") and not _is_ours(file)):
+            cause = "the output's resources.csv would pass for that game's costs"
+            raise InputError(f"{file} is part of a game, and {cause}; {mend}")
+
+
+def stale_files(folder: Path, written: Collection[str]) -> list[Path]:
+    """What an earlier run left that this one does not replace."""
+    return [folder / name for name in _OPENINGS if name not in written and _is_ours(folder / name)]
+
+
+def _is_ours(file: Path) -> bool:
+    if file.name not in _OPENINGS or not file.is_file():
+        return False
+    if file.name == "flow.tntp" and not _is_ours(file.with_name("links.csv")):
+        return False  # other programs write the same header
+    with file.open("rb") as stream:
+        return re.match(_OPENINGS[file.name], stream.read(1 << 16)) is not None
+
+
+def _names(game: BaseGame) -> list[str]:
+    if not isinstance(game, NetworkGame):
+        return list(_COMMON)
+    return list(_OPENINGS if game._parts.graph.located().any() else _COMMON | _NETWORK)
+
+
+def output_files(game: BaseGame, solution: Solution) -> dict[str, bytes]:
+    files = {
+        "solution.json": encode_json(solution.to_dict()),
+        "assignments.csv": encode_csv(tables.assignment_table(solution)),
+        "resources.csv": encode_csv(tables.resource_table(game, solution)),
+        "taxes.csv": encode_csv(tables.tax_table(game, solution)),
+    }
+    return files | _network_files(game, solution) if isinstance(game, NetworkGame) else files
 
 
 def _network_files(game: NetworkGame, solution: Solution) -> dict[str, bytes]:
-    links = link_table(game, solution)
+    table, taxes = links.link_table(game, solution), solution.taxes
     files = {
-        "links.csv": encode_csv(links),
-        "paths.csv": encode_csv(path_table(game, solution.taxes, solution)),
-        "equilibrium_paths.csv": encode_csv(path_table(game, solution.taxes, solution.equilibrium)),
-        "flow.tntp": flow_file(game, solution),
+        "links.csv": encode_csv(table),
+        "paths.csv": encode_csv(paths.path_table(game, taxes, solution)),
+        "equilibrium_paths.csv": encode_csv(paths.path_table(game, taxes, solution.equilibrium)),
+        "flow.tntp": links.flow_file(game, solution),
     }
-    if game._parts.graph.located().any():
-        files["links.geojson"] = encode_json(link_features(game._parts.graph, links))
+    if "links.geojson" in _names(game):
+        files["links.geojson"] = encode_json(link_features(game._parts.graph, table))
     return files

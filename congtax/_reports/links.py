@@ -13,6 +13,11 @@ from congtax._results.allocation import Allocation
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
 
+_TRAFFIC = ("load", "vehicles", "travel_time", "toll")
+HEADINGS: tuple[str, ...] = ("link", "from", "to", *_TRAFFIC, "tax_parameter", "surcharge")
+HEADINGS += tuple("equilibrium_" + heading for heading in _TRAFFIC)
+FLOW_HEADER = "From\tTo\tVolume\tCost\n"
+
 
 def times_and_tolls(game: NetworkGame, taxes: Taxes, placed: Allocation) -> tuple[Floats, Floats]:
     loads, size = placed.loads.astype(np.float64), game.agent_size
@@ -45,7 +50,7 @@ def link_table(game: NetworkGame, solution: Solution) -> dict[str, list[Any]]:
 def _traffic(
     game: NetworkGame, taxes: Taxes, placed: Allocation | None, prefix: str
 ) -> dict[str, list[Any]]:
-    headings = [prefix + heading for heading in ("load", "vehicles", "travel_time", "toll")]
+    headings = [prefix + heading for heading in _TRAFFIC]
     if placed is None:
         return {heading: [None] * len(game._resources) for heading in headings}
     columns = placed.loads, placed.loads * game.agent_size, *times_and_tolls(game, taxes, placed)
@@ -60,4 +65,4 @@ def flow_file(game: NetworkGame, solution: Solution) -> bytes:
     columns = graph.tails, graph.heads, solution.loads * game.agent_size, costs
     rows = zip(*(column.tolist() for column in columns), strict=True)
     lines = (f"{ids[tail]}\t{ids[head]}\t{volume}\t{cost}\n" for tail, head, volume, cost in rows)
-    return ("From\tTo\tVolume\tCost\n" + "".join(lines)).encode()
+    return (FLOW_HEADER + "".join(lines)).encode()

@@ -1,6 +1,5 @@
 """The paths that an allocation uses."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +8,7 @@ from congtax._network.game import NetworkGame
 from congtax._reports.links import times_and_tolls
 from congtax._results.allocation import Allocation
 from congtax._results.taxes import Taxes
-from congtax._text.csv_writer import Columns
+from congtax._text.csv_writer import Columns, as_words
 
 HEADINGS = ("origin", "destination", "count", "vehicles", "travel_time", "toll", "links", "nodes")
 
@@ -22,7 +21,7 @@ def path_table(game: NetworkGame, taxes: Taxes, placed: Allocation | None) -> Co
     used, rows = picks.resources, len(picks.groups)
     owners = np.repeat(np.arange(rows), np.diff(picks.starts))
     per_link = times_and_tolls(game, taxes, placed)
-    link_ids, node_ids = _words(picks.resource_names.texts), _words(graph.nodes.texts)
+    link_ids, node_ids = as_words(picks.resource_names.texts), as_words(graph.nodes.texts)
     links, tails, heads = link_ids[used], node_ids[graph.tails[used]], node_ids[graph.heads[used]]
     spans = list(pairwise(picks.starts.tolist()))
     columns = (
@@ -35,12 +34,3 @@ def path_table(game: NetworkGame, taxes: Taxes, placed: Allocation | None) -> Co
         [" ".join([tails[a], *heads[a:b].tolist()]) if a < b else "" for a, b in spans],
     )
     return dict(zip(HEADINGS, columns, strict=True))
-
-
-def _words(ids: Sequence[str]) -> np.ndarray:
-    """The ids, quoted as in CSV where they would not stay whole in a list with spaces between."""
-    plain = (text.split() == [text] and '"' not in text for text in ids)
-    words = [
-        t if ok else '"' + t.replace('"', '""') + '"' for t, ok in zip(ids, plain, strict=True)
-    ]
-    return np.array(words, object)

@@ -5,6 +5,8 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 Cell = str | float | None
 Columns = Mapping[str, Sequence[Cell]]
 
@@ -18,6 +20,15 @@ def inert(cell: Cell) -> Cell:
     if isinstance(cell, str) and _FORMULA.match(cell) and not _NEGATIVE.fullmatch(cell):
         return "'" + cell
     return cell
+
+
+def as_words(names: Sequence[str]) -> np.ndarray:
+    """The names, quoted as in CSV where they would not stay whole in a list with spaces between."""
+    plain = (text.split() == [text] and '"' not in text for text in names)
+    words = [
+        t if ok else '"' + t.replace('"', '""') + '"' for t, ok in zip(names, plain, strict=True)
+    ]
+    return np.array(words, object)
 
 
 def encode_csv(columns: Columns) -> bytes:

@@ -1,0 +1,72 @@
+"""What a solution says, in a planner's words."""
+
+from congtax._errors import counted
+from congtax._reports.view import View
+from congtax._reports.wording import amount, percent, told_apart
+from congtax._results.solution import Solution
+
+MEANINGS = (
+    ("Lower bound", "Proven: no allocation costs less."),
+    ("Best allocation", "The cheapest found, for a planner who can place everyone."),
+    ("Taxed equilibrium", "Where people settle when each chooses freely and pays the taxes."),
+    ("Untaxed equilibrium", "Where they settle without taxes. Other equilibria may exist."),
+    ("Ceiling", "Proven: no equilibrium under the taxes costs more."),
+)
+_ENDINGS = {
+    "time_limit": "The time limit cut the run short.",
+    "stopped": "The run was stopped early.",
+    "stalled": "The design of the taxes stalled short of its tolerance.",
+}
+
+
+def size(view: View) -> str:
+    text = f"{counted(view.game.num_agents, 'agent')} and "
+    text += f"{counted(len(view.game.resources), view.kind)}."
+    if view.size != 1:
+        text += f" An agent stands for {amount(view.size)} vehicles."
+    return f"{text} Status: {view.solution.status.replace('_', ' ')}."
+
+
+def headline(view: View) -> str:
+    solution, taxed = view.solution, view.solution.equilibrium
+    sentences = []
+    if taxed is not None and view.untaxed is not None:
+        sentences.append(_effect(view.untaxed.cost, taxed.cost))
+    if taxed is not None:
+        sentences.append(
+            f"The taxes collect {amount(taxed.revenue)}, which is not counted as cost."
+        )
+        sentences.append(f"The taxed equilibrium {_quality(taxed.cost, solution)}.")
+    best = amount(solution.cost, 6)
+    sentences.append(f"The best allocation found, at {best}, {_quality(solution.cost, solution)}.")
+    return " ".join(sentences)
+
+
+def _effect(before: float, after: float) -> str:
+    old, new = told_apart([before, after])
+    if old == new:
+        return f"The total cost is {new} with and without the taxes."
+    share = f" by {percent(abs(after - before) / before)}," if before > 0 else ""
+    verb = "lower" if after < before else "raise"
+    return f"The taxes {verb} the total cost{share} from {old} to {new}."
+
+
+def _quality(cost: float, solution: Solution) -> str:
+    bound = solution.lower_bound
+    if cost <= bound:
+        return "is provably optimal"
+    if bound <= 0:
+        return "has no proven distance to the optimum"
+    return f"is at most {percent((cost - bound) / bound, up=True)} above the optimum"
+
+
+def caveats(view: View) -> str:
+    """What is missing from the page, and why. Empty if nothing is."""
+    sentences = []
+    if view.solution.status in _ENDINGS:
+        sentences.append(f"{_ENDINGS[view.solution.status]} The bounds still hold.")
+    if view.solution.equilibrium is None:
+        sentences.append("No taxed equilibrium was reached, so the plots show the best allocation.")
+    if view.untaxed is None:
+        sentences.append("Time ran out before the untaxed equilibrium, so it is left out.")
+    return " ".join(sentences)

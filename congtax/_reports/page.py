@@ -1,0 +1,160 @@
+"""The report: one page that needs no script, no network and no other file."""
+
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from congtax._errors import InputError, counted, quote
+from congtax._model.base import BaseGame
+from congtax._reports import findings
+from congtax._reports.markup import OPENING, document, figure, page_style, picture, table, tag
+from congtax._reports.plots import bounds, canvas, maps, resources
+from congtax._reports.view import View
+from congtax._reports.wording import amount, percent, shortened
+from congtax._results.allocation import Equilibrium
+from congtax._results.solution import Solution
+from congtax._solving.equilibrium import equilibrium
+from congtax._text.atomic import write_file
+from congtax._text.source import PathLike, as_path
+
+_BUSIEST, _CURVES = 12, 6
+
+
+def save_report(
+    game: BaseGame,
+    solution: Solution,
+    path: PathLike,
+    *,
+    untaxed: Equilibrium | None = None,
+    title: str = "Congestion taxes",
+) -> None:
+    """Write every plot, with what it means, as one self-contained HTML page.
+
+    Args:
+        path: A name that ends in .html or .htm.
+        untaxed: The equilibrium without taxes. By default it is `equilibrium(game)`.
+    """
+    target = page_path(path)
+    if not isinstance(title, str):
+        raise InputError(f"title is {quote(title)}; it must be text")
+    View(game, solution, untaxed)  # a mismatch should not cost an equilibrium
+    write_file(target, render(game, solution, untaxed or equilibrium(game), title))
+
+
+def page_path(path: PathLike) -> Path:
+    """Refuse at once what would otherwise fail only after the work."""
+    canvas.require_matplotlib("The report")
+    target = as_path(path)
+    if target.suffix.lower() not in (".html", ".htm") or target.is_dir():
+        raise InputError(f"{target}: the report is a web page; give a file such as report.html")
+    return target
+
+
+def is_report(file: Path) -> bool:
+    if not (file.is_file() and os.access(file, os.R_OK)):
+        return False
+    with file.open("rb") as stream:
+        return stream.read(len(OPENING)) == OPENING.encode()
+
+
+def render(game: BaseGame, solution: Solution, untaxed: Equilibrium, title: str) -> bytes:
+    view = View(game, solution, untaxed)
+    with page_style():
+        parts = [*_opening(view), *_scale(view, untaxed), *_maps(view)]
+        parts += [*_busiest(view), *_curves(view), *_convergence(view)]
+    return document(shortened(title, 200), parts)
+
+
+def _opening(view: View) -> Iterator[str]:
+    yield tag("p", findings.size(view), "note")
+    yield tag("p", findings.headline(view), "lead")
+    if caveats := findings.caveats(view):
+        yield tag("p", caveats, "warning")
+
+
+def _scale(view: View, untaxed: Equilibrium) -> Iterator[str]:
+    yield tag("h2", "Total cost")
+    yield tag("p", "Lower is better. The optimum lies between the first two rows.")
+    drawn = figure(2.6)
+    bounds.scale(view.solution, untaxed, ax=drawn.add_subplot())
+    yield picture(drawn, "The five costs, from the lower bound to the ceiling")
+    yield table(("Figure", "Meaning"), findings.MEANINGS)
+
+
+def _maps(view: View) -> Iterator[str]:
+    count = len(maps.mapped_links(view.game))
+    if view.network is None or not count:
+        return
+    yield tag("h2", "Where the tolls fall")
+    drawn, text = figure(6.4), "Tolls are in the network's units of time."
+    panels = 1 if view.untaxed is None else 2
+    ax = maps.toll_map(view.network, view.solution, ax=drawn.add_subplot(1, panels, 1))
+    ax.set_title("Tolls")
+    if view.untaxed is not None:
+        ax = drawn.add_subplot(1, 2, 2)
+        maps.load_change_map(view.network, view.solution, view.untaxed, ax=ax)
+        ax.set_title(f"{view.state}, against no taxes")
+        text += " On the right, blue links lose traffic and red links gain it."
+    text += " Each direction of a road has its own line, on the right-hand side."
+    if missing := len(view.game.resources) - count:
+        text += f" Left out for lack of coordinates: {counted(missing, 'link')}."
+    yield tag("p", text)
+    yield picture(drawn, "The network's links, coloured by toll and by change of load")
+
+
+def _busiest(view: View) -> Iterator[str]:
+    chosen = view.busiest(_BUSIEST)
+    yield tag("h2", f"The busiest {view.kind}s")
+    if not len(chosen):
+        yield tag("p", f"No {view.kind} is in use.")
+        return
+    yield tag("p", f"The {view.kind}s on which crowding adds most to the cost, worst first.")
+    drawn = figure(1.0 + 0.36 * len(chosen))
+    resources.loads(view.game, view.solution, view.untaxed, top=_BUSIEST, ax=drawn.add_subplot())
+    yield picture(drawn, "The loads in the table below, as bars")
+    states = {"without taxes": view.untaxed, view.state.lower(): view.taxed}
+    loads = {state: placed.loads for state, placed in states.items() if placed is not None}
+    columns = {f"Load, {state}": x[chosen] * view.size for state, x in loads.items()}
+    for state, x in loads.items():
+        costs = view.game._resources.latency(x.astype(float))
+        columns[f"Cost, {state}"] = costs[chosen] / view.size
+    columns[view.tax.capitalize()] = view.taxes(chosen, view.taxed.loads[chosen])
+    names = [view.name(position, 120) for position in chosen.tolist()]
+    rows = zip(names, *(map(amount, column.tolist()) for column in columns.values()), strict=True)
+    yield table((view.kind.capitalize(), *columns), rows, "numbers")
+    yield tag("p", f"The cost and the {view.tax} are for one {view.user}.", "note")
+
+
+def _curves(view: View) -> Iterator[str]:
+    chosen = view.busiest(_CURVES).tolist()
+    if not chosen:
+        return
+    yield tag("h2", f"Their {view.tax} curves")
+    place = "best allocation" if view.solution.equilibrium is None else "taxed equilibrium"
+    yield tag(
+        "p",
+        f"What each {view.user} pays at each load; the dot marks the {place}. A flat line is a "
+        f"fixed {view.tax}, which is all that a cost needs if it grows in step with the load.",
+    )
+    across = min(len(chosen), 3)
+    down = math.ceil(len(chosen) / across)
+    drawn = figure(2.4 * down)
+    for k, position in enumerate(chosen, 1):
+        ax = canvas.axes_for(drawn.add_subplot(down, across, k), (0, 0))
+        resources.draw_curves(view, [position], ax)
+    yield picture(drawn, f"The {view.tax} against the load, for the busiest {view.kind}s")
+
+
+def _convergence(view: View) -> Iterator[str]:
+    taxes = view.solution.taxes
+    yield tag("h2", "Convergence")
+    yield tag(
+        "p",
+        "The taxes are designed in passes. The gap is the most by which further passes could lower "
+        f"the ceiling. It ended at {percent(max(taxes.gap, 0), up=True)}.",
+    )
+    if len(taxes._history) > 1:
+        drawn = figure(2.6)
+        bounds.convergence(taxes, ax=drawn.add_subplot())
+        yield picture(drawn, "The gap after each pass")

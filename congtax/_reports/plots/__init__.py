@@ -1,0 +1,1 @@
+"""Drawing on matplotlib axes. Nothing here imports matplotlib until it is called."""

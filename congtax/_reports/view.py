@@ -1,0 +1,70 @@
+"""A solution beside its game and the untaxed equilibrium, in the units that a planner uses."""
+
+import numpy as np
+
+from congtax._base.frozen import Floats, Integers
+from congtax._errors import InputError, quote
+from congtax._model.base import BaseGame, require_game
+from congtax._network.game import NetworkGame
+from congtax._reports.tables import under_taxes
+from congtax._reports.wording import shortened, shown
+from congtax._results.allocation import Equilibrium
+from congtax._results.solution import Solution
+
+
+def require_solution(solution: object) -> Solution:
+    if not isinstance(solution, Solution):
+        raise InputError(f"solution is {quote(solution)}; give solve(game)")
+    return solution
+
+
+def settled(solution: Solution, untaxed: object) -> Equilibrium | None:
+    """The untaxed equilibrium, unless there is none or time ran out before it."""
+    if untaxed is None:
+        return None
+    if not isinstance(untaxed, Equilibrium) or untaxed.revenue > 0:
+        raise InputError(f"untaxed is {quote(untaxed)}; give equilibrium(game), without taxes")
+    if untaxed._picks.resource_names != solution._picks.resource_names:
+        raise InputError("untaxed belongs to another game; give equilibrium(game)")
+    return untaxed if untaxed.status == "converged" else None
+
+
+class View:
+    """On a network, loads are in vehicles and taxes are tolls for one vehicle."""
+
+    def __init__(self, game: BaseGame, solution: Solution, untaxed: Equilibrium | None) -> None:
+        self.game, self.solution = require_game(game), require_solution(solution)
+        if game._resources != solution.taxes._resources:
+            raise InputError("the solution belongs to another game; give solve(game)")
+        self.untaxed, self.taxed = settled(solution, untaxed), under_taxes(solution)
+        self.state = "Best allocation" if solution.equilibrium is None else "With taxes"
+        self.network = game if isinstance(game, NetworkGame) else None
+        self.size = 1.0 if self.network is None else self.network.agent_size
+        self.user, self.tax = ("agent", "tax") if self.network is None else ("vehicle", "toll")
+        self.kind = game._resources.names.kind
+
+    def name(self, position: int, width: int) -> str:
+        """A link's number says little, so its ends come with it."""
+        name = self.game._resources.names[position]
+        if self.network is not None:
+            graph = self.network._parts.graph
+            tail, head = graph.nodes[graph.tails[position]], graph.nodes[graph.heads[position]]
+            name = f"{shown(name)} ({tail} → {head})"
+        return shortened(name, width)
+
+    def taxes(self, positions: Integers, loads: Integers) -> Floats:
+        return self.solution.taxes._at(positions, loads.astype(np.float64)) / self.size
+
+    def peak_loads(self) -> Integers:
+        loads = self.taxed.loads
+        return loads if self.untaxed is None else np.maximum(loads, self.untaxed.loads)
+
+    def busiest(self, count: int) -> Integers:
+        """The resources in use, by what crowding costs on them, x·(ℓ(x) − ℓ(1)), then by load.
+
+        Load alone would put first what never slows down, such as a network's zone connectors.
+        """
+        loads, latency = self.peak_loads().astype(np.float64), self.game._resources.latency
+        crowding = loads * (latency(np.maximum(loads, 1)) - latency(np.ones(len(loads))))
+        order = np.lexsort((-loads, -crowding))[:count]
+        return order[loads[order] > 0]

@@ -1,0 +1,46 @@
+"""Names and numbers as the plots and the page show them."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+
+from congtax._errors import printable
+
+
+def shown(name: str) -> str:
+    """One line, with invisible characters spelt out."""
+    return printable(name).replace("\n", "\\n") or "(no name)"
+
+
+def shortened(name: str, width: int = 32) -> str:
+    """At most about `width` narrow characters. Both ends stay, as either may tell names apart."""
+    text = shown(name if len(name) <= 4 * width else name[: 2 * width] + name[-2 * width :])
+    length = sum(2 if unicodedata.east_asian_width(c) in "WF" or c in "WM@" else 1 for c in text)
+    if length <= width:
+        return text
+    half = max(1, (len(text) * width // length - 1) // 2)
+    return f"{text[:half]}…{text[-half:]}"
+
+
+def amount(value: float, digits: int = 4) -> str:
+    """The whole part in full, and decimals up to `digits` digits."""
+    whole = 10 ** (digits - 1) <= abs(value) < 1e15
+    return f"{value:,.0f}" if whole else f"{value:,.{digits}g}"
+
+
+def told_apart(values: Sequence[float]) -> list[str]:
+    """The values, with enough digits that those which differ beyond rounding read differently."""
+    wanted = len({amount(value, 10) for value in values})
+    tries = ([amount(value, digits) for value in values] for digits in range(6, 11))
+    return next(texts for texts in tries if len(set(texts)) >= wanted)
+
+
+def percent(share: float, up: bool = False) -> str:
+    """A share to two digits. Rounding `up` keeps a claim of "at most" true."""
+    value = 100 * share
+    if not 1e-13 < value < 1e9:
+        return f"{value:.2g}%"
+    places = max(0, 1 - math.floor(math.log10(value)))
+    if up:
+        value = math.ceil(value * 10**places) / 10**places
+    return f"{value:,.{places}f}%"
