@@ -18,6 +18,7 @@ from congtax._cli.failures import CHECK_FAILED
 from congtax._cli.output import note, say
 from congtax._cli.progress import progress_bar
 from congtax._errors import counted
+from congtax._text.encodings import assuming
 from congtax._text.source import as_path
 
 _LOG_SECONDS = 10
@@ -28,8 +29,11 @@ _LOG_SECONDS = 10
 @click.option("--out", metavar="FILE", required=True, help="The results, as JSON Lines.")
 @click.option("--workers", metavar="N", default=1, show_default=True, help="Games solved at once.")
 @click.option("--scheduler", metavar="ADDRESS", help="Solve on the workers of a Dask scheduler.")
+@click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode.")
 @options.solving
-def batch(given: str, out: str, workers: int, scheduler: str | None, **settings: Any) -> None:
+def batch(
+    given: str, out: str, workers: int, scheduler: str | None, encoding: str | None, **settings: Any
+) -> None:
     """Solve every game of INPUT, and write one line for each to FILE, in order.
 
     INPUT is a JSON Lines file, a folder or a quoted glob. The same command again resumes a batch
@@ -38,7 +42,7 @@ def batch(given: str, out: str, workers: int, scheduler: str | None, **settings:
     workers, solver = check_workers(workers), Solver(settings, local=scheduler is None)
     target, cluster = as_path(out), dask_executor(scheduler)
     inputs = Inputs(given, target)
-    with _progress() as show:
+    with assuming(encoding), _progress() as show:
         tally = run_batch(inputs, target, solver, answer_options(settings), workers, cluster, show)
     earlier = f", {tally.resumed:,} of them from an earlier run" if tally.resumed else ""
     say(f"{out} holds the results of {counted(tally.total, 'game')}{earlier}.")

@@ -27,6 +27,8 @@ def parse_table(file: Path, body: str, columns: Columns, usual: Sequence[str]) -
     header, header_line = list(usual), 0
     remark = ""  # the last one above the rows
     for number, line in enumerate(body.split("\n"), 1):
+        if not line or line.isspace():
+            continue
         if not texts and (headings := _headings(line, columns)):
             if not header_line or columns.recognised(headings) >= columns.recognised(header):
                 header, header_line = headings, number

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from congtax._errors import InputError, quote
+from congtax._errors import InputError, located, quote
 from congtax._readers.options import warn
+from congtax._text import limits
 from congtax._text.numerals import BadNumber, Notation, parse_numbers
 
 _TAG = re.compile(r"^[^\S\n]*<([^<>\n]*)>(.*)", re.MULTILINE)
@@ -51,6 +52,9 @@ class Metadata:
 
 def split_metadata(file: Path, text: str) -> tuple[Metadata, str]:
     """The metadata, and the text with its lines left empty."""
+    with located(file):
+        limits.check_lines(text)
+        limits.check_words(text)
     metadata, line, position = Metadata(file, {}), 1, 0
     for found in _TAG.finditer(text):
         line, position = line + text.count("\n", position, found.start()), found.start()

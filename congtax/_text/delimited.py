@@ -4,20 +4,23 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from congtax._errors import InputError, counted, located
+from congtax._text import limits
 from congtax._text.documents import bulk_allocation
 from congtax._text.numerals import find_notation
 from congtax._text.rows import Columns, Rows
 from congtax._text.source import read_text
 
 _DELIMITERS = ",;\t|"
-_TITLE_LINES = 30  # how far down the header may be
+_TITLE_LINES = 100  # how far down the header may be
 _LONGEST_FIELD = 2**31 - 1
+_Table = tuple[NDArray[np.int64], dict[str, list[str]]]  # each row's line, and cells by column
 
 
 def read_rows(file: Path, columns: Columns) -> Rows:
@@ -29,31 +32,82 @@ def read_rows(file: Path, columns: Columns) -> Rows:
 
 def parse_rows(file: Path, text: str, columns: Columns) -> Rows:
     with located(file), bulk_allocation():
-        source = io.StringIO(text)
-        skipped, delimiter = _find_header(list(islice(source, _TITLE_LINES)), columns)
-        source.seek(0)
-        lines, records = _split(islice(source, skipped, None), delimiter, skipped + 1)
-        if not records:
-            raise InputError(f"it is empty; it needs the columns {', '.join(columns.required)}")
-        header = [heading.strip() for heading in records[0]]
-        while not header[-1]:
-            header.pop()
-        with located(f"line {lines[0]}"):
-            positions = columns.positions(header)
-        if set(map(len, records)) != {len(header)}:
-            _square(lines, records, len(header))
-        body = records[1:]
-        cells = {name: [row[at].strip() for row in body] for name, at in positions.items()}
-    return Rows(file, np.array(lines[1:], np.int64), cells, find_notation(text, delimiter))
+        limits.check_lines(text)
+        top = list(islice(_lines(text), _TITLE_LINES))
+        skipped, delimiter = _find_header(top, columns)
+        limits.check_values(text, delimiter + "\n")
+        start = sum(map(len, top[:skipped]))
+        plain = _read_plain(text, start, skipped + 1, delimiter, columns)
+        lines, cells = plain or _read_any(text, start, skipped + 1, delimiter, columns)
+    rows = Rows(file, lines, cells, find_notation(text, delimiter))
+    return _without_repeats(rows, text, start, top[skipped].strip()) if len(cells) > 1 else rows
+
+
+def _lines(text: str, start: int = 0) -> Iterator[str]:
+    return chain.from_iterable(map(io.StringIO, limits.blocks(text, start)))
+
+
+def _read_plain(
+    text: str, start: int, line: int, delimiter: str, columns: Columns
+) -> _Table | None:
+    """Cut whole blocks into cells at once. None unless the rows are unquoted, full and even."""
+    end = text.find("\n", start) + 1
+    header = [heading.strip() for heading in text[start:end].split(delimiter)]
+    if text.find('"', start) >= 0 or not header[-1]:
+        return None
+    with located(f"line {line}"):
+        positions = columns.positions(header)
+    cells: dict[str, list[str]] = {name: [] for name in positions}
+    count, width = 0, len(header)
+    for block in limits.blocks(text, end):
+        rows = block.removesuffix("\n").split("\n")
+        if set(map(str.count, rows, repeat(delimiter))) != {width - 1}:
+            return None
+        flat = delimiter.join(rows).split(delimiter)
+        if not all(map(str.strip, flat[::width])):  # the row may be empty
+            return None
+        for name, at in positions.items():
+            cells[name] += map(str.strip, flat[at::width])
+        count += len(rows)
+    return line + 1 + np.arange(count, dtype=np.int64), cells
+
+
+def _read_any(text: str, start: int, line: int, delimiter: str, columns: Columns) -> _Table:
+    lines, records = _split(_lines(text, start), delimiter, line)
+    if not records:
+        raise InputError(f"it is empty; it needs the columns {', '.join(columns.required)}")
+    header = [heading.strip() for heading in records[0]]
+    while not header[-1]:
+        header.pop()
+    with located(f"line {lines[0]}"):
+        positions = columns.positions(header)
+    if set(map(len, records)) != {len(header)}:
+        _square(lines, records, len(header))
+    body = records[1:]
+    cells = {name: [row[at].strip() for row in body] for name, at in positions.items()}
+    return np.array(lines[1:], np.int64), cells
+
+
+def _without_repeats(rows: Rows, text: str, start: int, header: str) -> Rows:
+    """Files that were joined end to end, and printouts, repeat their header."""
+    if text.find(header, text.find("\n", start)) < 0:
+        return rows
+    numbered = enumerate(_lines(text), 1)
+    repeats = [number for number, line in numbered if line.lstrip("\ufeff").strip() == header]
+    return rows.select(~np.isin(rows.lines, repeats))
 
 
 def _find_header(lines: list[str], columns: Columns) -> tuple[int, str]:
     """The first line, and the delimiter, that give the most known columns."""
 
     def known(choice: tuple[int, str]) -> int:
-        return columns.recognised(lines[choice[0]][:100_000].split(choice[1]))
+        line, delimiter = lines[choice[0]][:100_000], choice[1]
+        return columns.recognised(line.split(delimiter, 2000))
 
-    choices = [(line, delimiter) for line in range(len(lines)) for delimiter in _DELIMITERS]
+    declared = re.match(r'"?sep=([^\w\s"\\^\]-]|\t)', lines[0], re.IGNORECASE) if lines else None
+    delimiters = declared[1] + _DELIMITERS if declared else _DELIMITERS
+    first = int(bool(declared) and len(lines) > 1)
+    choices = [(line, delimiter) for line in range(first, len(lines)) for delimiter in delimiters]
     return max(choices, key=known, default=(0, ","))
 
 

@@ -12,10 +12,16 @@ from typing import Any, TypeVar, get_args
 import msgspec
 
 from congtax._errors import InputError, quote, suggest
+from congtax._text import limits
 from congtax._text.atomic import write_file
 from congtax._text.source import PathLike, as_path
 
 _Schema = TypeVar("_Schema")
+_HINTS = {
+    "NaN|Infinity": "only finite numbers will do",
+    r"//|/\*": "JSON has no comments",
+    "['‘’“”„]": 'JSON takes straight double quotes (")',
+}
 
 
 @contextmanager
@@ -31,14 +37,16 @@ def bulk_allocation() -> Iterator[None]:
 
 
 def parse_json(text: str) -> Any:
+    limits.check_values(text, ",:[{")
     try:
+        limits.check_depth(text.encode())
         with bulk_allocation():
             document = msgspec.json.decode(text)
-        # A duplicate key is dropped along with its colon, so a count shows whether there is one.
-        if "\\u003" in text or msgspec.json.encode(document).count(b":") != text.count(":"):
-            _find_duplicate(json.loads(text, object_pairs_hook=_Pairs), "$")
-    except RecursionError:
-        raise InputError("the JSON is nested far deeper than any congtax document") from None
+            # A duplicate key is dropped along with its colon, so a count shows if there is one.
+            escaped = "\\" in text and ("\\u003a" in text or "\\u003A" in text)
+            if escaped or msgspec.json.encode(document).count(b":") != text.count(":"):
+                pairs = json.loads(text, object_pairs_hook=_Pairs, parse_int=len, parse_float=len)
+                _find_duplicate(pairs, "$")
     except (msgspec.DecodeError, UnicodeError) as error:
         raise InputError(_syntax_message(text, str(error))) from None
     return document
@@ -52,7 +60,9 @@ def _syntax_message(text: str, cause: str) -> str:
         return f"not valid JSON: {cause}"
     raw, at = text.encode(errors="replace"), int(found[1])
     line, near = raw.count(b"\n", 0, at) + 1, raw[max(at - 15, 0) : at + 15].decode(errors="ignore")
-    hint = "; only finite numbers will do" if re.search("NaN|Infinity", near) else ""
+    hint = next((f"; {mend}" for sign, mend in _HINTS.items() if re.search(sign, near)), "")
+    if "trailing characters" in cause:
+        hint = "; a file holds one document (for one on each line, use congtax batch)"
     return f"line {line}: {cause[: found.start()]} near {quote(near)}{hint}"
 
 

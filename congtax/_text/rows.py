@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,8 +12,8 @@ from numpy.typing import NDArray
 
 from congtax._base.frozen import Floats
 from congtax._errors import InputError, quote, suggest
-from congtax._text.numerals import BadNumber, Notation, parse_numbers
-from congtax._text.source import UNDECODED
+from congtax._text.encodings import UNDECODED, undecoded_cause
+from congtax._text.numerals import BadNumber, Notation, is_two_ways, parse_numbers
 
 Mask = NDArray[np.bool_]
 
@@ -91,9 +92,12 @@ class Rows:
         cells = self.cells[column] if column in self or not blanks else [""] * len(self)
         if not blanks and "" in cells:
             raise self.refusal(cells.index(""), column, "fill it in or remove the row")
-        if not "".join(cells).isascii():
+        if not (joined := "".join(cells)).isascii() and UNDECODED.search(joined):
             decoded = np.array([not UNDECODED.search(cell) for cell in cells])
-            self.require(decoded, column, "that is not UTF-8, so save the file as UTF-8")
+            self.require(decoded, column, f"that {undecoded_cause(joined)}")
+        if "\0" in joined:
+            whole = np.array(["\0" not in cell for cell in cells])
+            self.require(whole, column, "the file is damaged or mixes encodings, so save it again")
         return cells
 
     def keys(self, column: str, cells: Sequence[str]) -> Sequence[str]:
@@ -109,10 +113,17 @@ class Rows:
         """Any numbers, with NaN for a blank cell or an absent column."""
         if column not in self:
             return np.full(len(self), math.nan)
+        cells = self.cells[column]
         try:
-            return parse_numbers(self.cells[column], self.notation)
+            values = parse_numbers(cells, self.notation)
         except BadNumber as error:
             raise self.refusal(error.position, column, str(error)) from None
+        doubtful = dict.fromkeys(cells) if self.notation is Notation.LIKELY_COMMA else {}
+        if cell := next(filter(is_two_ways, doubtful), None):
+            read = f"it is read as {cell.replace(',', '.')}, since semicolons separate the cells"
+            mend = f"{read}; if thousands are meant, write {cell.replace(',', '')}"
+            warnings.warn(str(self.refusal(cells.index(cell), column, mend)), stacklevel=2)
+        return values
 
     def amounts(self, column: str, blank: float | Floats | None = None) -> Floats:
         """Finite numbers of 0 or more. Blank cells are refused unless `blank` stands in."""

@@ -1,29 +1,26 @@
-"""A file's text, however it was packed, encoded and broken into lines."""
+"""A file's text, however it was packed, encoded and broken into lines. Every reader starts here.
+
+Refusals do not name the file; callers do.
+"""
 
 import codecs
-import gzip
-import io
-import lzma
 import os
-import re
-import zipfile
-import zlib
-from pathlib import Path, PurePosixPath
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
 
 from congtax._errors import InputError, quote
+from congtax._text import limits
+from congtax._text.encodings import UNDECODED as UNDECODED
+from congtax._text.encodings import apply_code_page, assuming, unicode_form
+from congtax._text.encodings import require_decoded as require_decoded
+from congtax._text.packing import plain_name as plain_name
+from congtax._text.packing import read_blocks
 
 PathLike = str | os.PathLike[str]
-
-# UTF-32's marks begin with UTF-16's, so they come first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_UNREADABLE = (OSError, EOFError, ValueError, RuntimeError)
-_CORRUPT = (zlib.error, lzma.LZMAError, zipfile.BadZipFile)
-UNDECODED = re.compile("[\udc80-\udcff]")
+_DOS_END = "\x1a"
 
 
 def as_path(path: object) -> Path:
@@ -32,53 +29,86 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
-def plain_name(path: Path) -> str:
-    """The name in lower case, without the suffix that packing added."""
-    return path.name.lower().removesuffix(".gz").removesuffix(".zip")
+@contextmanager
+def reading(path: Path, encoding: object = None) -> Iterator[None]:
+    """Around the reading of one game, which may take several files."""
+    try:
+        with assuming(encoding):
+            yield
+    except MemoryError:
+        mend = "allow the process more, or build the game with from_arrays"
+        raise InputError(f"{path}: there is not enough memory to read it; {mend}") from None
 
 
 def read_text(path: Path) -> str:
-    """The text of a file, unpacked, with "\\n" ending its lines. Refusals do not name the file.
-
-    A code page cannot be told from the bytes, so those that are not UTF-8 are kept as `UNDECODED`
-    characters. They do no harm in a comment or an unused column; elsewhere, `require_decoded`.
-    """
-    try:
-        text = _decode(_unpack(path.read_bytes(), plain_name(path)))
-    except InputError:
-        raise
-    except _UNREADABLE + _CORRUPT as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.rstrip("\x1a")  # how DOS ended a file
-
-
-def require_decoded(text: str) -> str:
-    if not text.isascii() and (found := UNDECODED.search(text)):
-        line = text.count("\n", 0, found.start()) + 1
-        raise InputError(f"cannot be read: line {line} is not UTF-8; save the file as UTF-8")
+    """The whole text, with "\\n" ending its lines. It may hold `UNDECODED` characters."""
+    text = "".join(_decode(_bounded(read_blocks(path)))).rstrip(_DOS_END)
+    text, guess = apply_code_page(text)
+    if guess:
+        warnings.warn(f"{path}: {guess}", stacklevel=2)
     return text
 
 
-def _unpack(raw: bytes, name: str) -> bytes:
-    if raw.startswith(b"\x1f\x8b"):
-        return gzip.decompress(raw)
-    if not raw.startswith(b"PK\x03\x04"):
-        return raw
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/|(^|/)\.", n)]
-        wanted = [n for n in names if PurePosixPath(n).name.lower() == name] or names
-        if len(wanted) != 1:
-            raise InputError(f"the archive holds {quote(names)}, not one file; unpack it first")
-        return archive.read(wanted[0])
+def stream_lines(path: Path) -> Iterator[tuple[int, str]]:
+    """Each line that is not blank, with its number. Only one block or line is held at a time."""
+    warned = False
+    for number, raw in _numbered(_decode(read_blocks(path))):
+        # Files that were joined end to end have a mark at the start of each.
+        if line := raw.lstrip("\ufeff").strip().rstrip(_DOS_END):
+            line, guess = apply_code_page(line, number)
+            if guess and not warned:
+                warnings.warn(f"{path}: {guess}", stacklevel=2)
+                warned = True
+            yield number, line
 
 
-def _decode(raw: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return raw.decode(encoding).lstrip("\ufeff")
-    # Every format begins in ASCII, so UTF-16 without a mark shows as alternating zeros.
-    if re.match(b"[^\0]\0[^\0]\0|\0[^\0]\0[^\0]", raw):
-        return raw.decode("utf-16-le" if raw[0] else "utf-16-be")
-    return raw.decode("utf-8", "surrogateescape").lstrip("\ufeff")
+def _numbered(pieces: Iterator[str]) -> Iterator[tuple[int, str]]:
+    number, length = 1, 0
+    begun: list[str] = []
+    for piece in chain(pieces, "\n"):
+        first, ended, rest = piece.partition("\n")
+        begun.append(first)
+        if (length := length + len(first)) > limits.MAX_BYTES:
+            raise limits.too_large(f"line {number}", limits.MAX_BYTES, "characters")
+        if ended:
+            whole, _, last = rest.rpartition("\n")
+            line, begun, length = "".join(begun), [last], len(last)
+            yield number, line
+            if whole.strip():
+                yield from enumerate(whole.split("\n"), number + 1)
+            number += 1 + rest.count("\n")
+
+
+def _bounded(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """All are read before any is decoded, so that a refusal is quick."""
+    held, size = [], 0
+    for block in blocks:
+        held.append(block)
+        if (size := size + len(block)) > limits.MAX_BYTES:
+            raise limits.too_large("unpacked, it", limits.MAX_BYTES, "bytes")
+    held.reverse()
+    while held:
+        yield held.pop()
+
+
+def _decode(blocks: Iterator[bytes]) -> Iterator[str]:
+    head = next(blocks, b"")
+    form = unicode_form(head)
+    decoder = codecs.getincrementaldecoder(form)("surrogateescape" if form == "utf-8" else "strict")
+    carried = ""
+    for position, block in enumerate(chain([head], blocks, [b""])):
+        try:
+            text = carried + decoder.decode(block, final=not block)
+        except UnicodeError:
+            cause = f"it begins as {form.upper()}, but is cut short or goes on in another encoding"
+            raise InputError(f"cannot be read: {cause}; save it again as UTF-8") from None
+        if not position:
+            text = text.lstrip("\ufeff")
+            if text.count("\0", 0, 4096) > 8:
+                raise InputError("cannot be read: it is a binary file, not text")
+        # A line end may straddle two blocks.
+        carried = "\r" * (text.endswith("\r") + text.endswith("\r\r")) if block else ""
+        text = text.removesuffix(carried)
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        yield text

@@ -13,7 +13,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_bad_lines_fail_in_their_place(batch, saved, games, expected, tmp_path, pack):
     good = json.dumps(games[0].to_dict()).encode()
-    text = b"\r\n".join([b"\xef\xbb\xbf" + good, b"", b"{oops", b'"a.json"', b'"\xff"', good])
+    text = b"\r\n".join([b"\xef\xbb\xbf" + good, b"", b"{oops", b'"a.json"', b'"\x81"', good])
     (path := tmp_path / "in.jsonl").write_bytes(pack(text))
     for _ in range(2):  # failures of an earlier run count too
         done = batch(path, "--workers", 2)

@@ -54,7 +54,7 @@ def load_demand(folder, demand):
         "o_zone_id\td_zone_id\tvolume\n1\t2\t1200,5",
         'Morning peak, 2031\n\n"O Zone ID", D-Zone-ID ,Volume,,\n,,,,\n 1 , "2" ,1.2005e3,,\n\n',
         'sep=;\nnote;o_zone_id;d_zone_id;volume\n"a;\nb";1;2;1200\n;1;2;0,5',
-        "street,o_zone_id,d_zone_id,volume\nStraße,1,2,1200.5".encode("cp1252"),
+        "street,o_zone_id,d_zone_id,volume\nУлица,1,2,1200.5".encode("cp1251"),
         pytest.param(f"o_zone_id,d_zone_id,volume,shape\n1,2,1200.5,{'x' * 200_000}", id="long"),
     ],
 )
@@ -69,7 +69,7 @@ def test_tables_from_spreadsheets(tmp_path, demand):
         ("o_zone_id\td_zone_id\tvolume\n1\t2\t1,200", "line 2: volume is '1,200'.*two ways"),
         ('o_zone_id,d_zone_id,volume\n1,2,"1,200"', "line 2: volume is '1,200'.*two ways"),
         ('n,o_zone_id,d_zone_id,volume\n"a\nb",1,2,1\n\n,1,2,', "line 5: volume is blank"),
-        ("o_zone_id,d_zone_id,volume\nSüd,2,1".encode("cp1252"), "line 2: .*not UTF-8"),
+        ("o_zone_id,d_zone_id,volume\nСевер,2,1".encode("cp1251"), "line 2: .*not UTF-8"),
         ("o_zone_id,d_zone_id,volme\n1,2,1", "line 1: .*no column volume.*'volme'"),
         ("o_zone_id,d_zone_id,volume,total\n1,2,1,2", "'volume' and 'total' both give volume"),
         ("o_zone_id,d_zone_id,volume,note\n1,2,5,\n1,2,1,200,", "line 3: the row has 5 cells"),
