@@ -7,11 +7,15 @@ from typing import Any
 import click
 
 import congtax
+from congtax._cli import costs
 from congtax._cli.options import together
 from congtax._readers.options import MISSING_CAPACITY
 
 # Each is named as the option of congtax.load that it sets. The defaults are the library's.
 _VALUED: dict[str, tuple[str, type, str]] = {
+    "resources": ("FILE", str, "A table's resources, if not the resources.csv beside it."),
+    "cost": ("C0,C1,...", str, f"One cost for all of a table's resources. {costs.HELP}"),
+    "encoding": ("NAME", str, "The code page of files that are not Unicode, such as cp1251."),
     "trips": ("FILE", str, "A network's demand, if it is not the file beside it."),
     "agent_size": ("V", float, "The vehicles that one agent stands for.  [default: 1]"),
     "toll_weight": ("W", float, "The time that one unit of toll is worth.  [default: 0]"),
@@ -40,6 +44,8 @@ def takes_game(command: Callable[..., None]) -> Callable[..., None]:
     def run(path: str, skip_unreachable: bool, **arguments: Any) -> None:
         options = {name: arguments.pop(name) for name in _VALUED}
         options["skip_unreachable"] = skip_unreachable or None
+        if options["cost"] is not None:
+            options["cost"] = costs.parse_cost(options["cost"])
         given = {name: value for name, value in options.items() if value is not None}
         command(game=congtax.load(path, **given), **arguments)
 

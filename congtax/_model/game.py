@@ -15,8 +15,11 @@ from congtax._errors import InputError, counted, quote
 from congtax._model.agent import Actions, Agent, AgentArrays, pack_agents
 from congtax._model.base import BaseGame
 from congtax._model.costs import Cost
-from congtax._model.resources import Resources, flatten_given
-from congtax._text.documents import bulk_allocation, check_header, fit, fit_values
+from congtax._model.faults import misfit_path, refuse_outside_model
+from congtax._model.resources import _ENTRY, Resources, flatten, flatten_given
+from congtax._tables.build import frame_parts
+from congtax._tables.sparse import sparse_parts
+from congtax._text.documents import bulk_allocation, check_header, child, fit, fit_values
 
 FORMAT = "congtax-game"
 
@@ -107,16 +110,67 @@ class Game(BaseGame):
         return cls._build(resources, Names("agent", groups), arrays)
 
     @classmethod
+    def from_table(
+        cls, actions: Any, resources: Any = None, *, cost: Cost | ArrayLike | None = None
+    ) -> Self:
+        """Build a game from pandas or Polars frames, or dicts of columns, laid out like the files.
+
+        `actions` has the columns agent and resource, and may have action, count and fixed_cost.
+        `resources` has resource and either c0, c1, ... or type and that type's arguments; it may
+        also map names to costs. In its place, `cost` gives every resource one cost, or one
+        polynomial by its coefficients. A null resource is the empty action.
+
+        >>> Game.from_table({"agent": ["a", "a", "b"], "resource": [1, 2, 2]}, cost=[0, 1])
+        Game(2 agents, 2 resources, 3 actions)
+        """
+        return cls._build(*frame_parts(actions, resources, cost))
+
+    @classmethod
+    def from_sparse(
+        cls,
+        matrix: Any,
+        costs: Cost | Sequence[Cost] | Mapping[str, Cost] | ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        fixed_costs: Any = None,
+    ) -> Self:
+        """Build a game in which agent i picks one resource r with `matrix[i, r] == 1`.
+
+        `matrix` is a SciPy sparse array or matrix of 0s and 1s. Other values may be weights, so
+        they are refused; pass `matrix != 0` for the pattern. `costs` is as in `from_arrays`, or one
+        cost for every column, or a mapping that also names the columns in its order. `counts` is
+        per row, and `fixed_costs` is sparse too, with the cost of each choice.
+
+        >>> from scipy.sparse import csr_array
+        >>> Game.from_sparse(csr_array([[1, 1], [0, 1]]), [[0, 1], [4, 0]], counts=[4, 1])
+        Game(5 agents in 2 groups, 2 resources, 3 actions)
+        """
+        return cls._build(*sparse_parts(matrix, costs, counts, fixed_costs))
+
+    @classmethod
     def from_dict(cls, d: Mapping[str, Any]) -> Self:
         """Build a game from its document."""
         check_header(d, FORMAT)
         with bulk_allocation():
-            document: _Document = fit(d, _Document)
-            resources = Resources.from_document(document.resources, "$.resources")
-            names = Names("agent", document.agents)
-            entries = fit_values(document.agents, _AgentEntry, "$.agents")
-            arrays = pack_agents(zip(names.texts, entries, strict=True), resources.names.positions)
-        return cls._build(resources, names, arrays)
+            try:
+                document: _Document = fit(d, _Document)
+                costs = fit_values(document.resources, _ENTRY, "$.resources")
+                entries = fit_values(document.agents, _AgentEntry, "$.agents")
+            except InputError:
+                refuse_outside_model(d)
+                raise
+            listed, names = Names("resource", document.resources), Names("agent", document.agents)
+
+            def place(position: int) -> str:
+                return child("$.resources", listed[position])
+
+            resources = Resources(listed, flatten(costs), place)
+            try:
+                arrays = pack_agents(zip(names.texts, entries, strict=True), listed.positions)
+            except InputError as error:
+                path = misfit_path(dict(zip(names.texts, entries, strict=True)), listed.positions)
+                raise InputError(f"{path}: {error}") from None
+        return cls._of()._compile(resources, names, arrays, place)
 
     def to_dict(self) -> dict[str, Any]:
         """The game's document."""

@@ -9,6 +9,7 @@ from congtax._text.source import plain_name
 
 # The last such word counts, as in road_network_trips.tntp.
 _TNTP = re.compile(r"(?:(.*)[-_. ])?(net|network|trips?|nodes?|flows?)(?![a-z])(.*)\.(tntp|txt)")
+_ACTIONS = re.compile(r"(?<![a-z])actions(?![a-z])")
 _ROLES = {"network": "net", "trip": "trips", "nodes": "node"}
 
 
@@ -38,6 +39,25 @@ def table(folder: Path, name: str) -> Path | None:
     """The file that holds a GMNS table."""
     files = [file for file in files_in(folder) if is_table(file, name)]
     return only(files, f"{name} table", "keep one of them")
+
+
+def is_delimited(file: Path) -> bool:
+    return plain_name(file).endswith((".csv", ".tsv"))
+
+
+def action_tables(folder: Path) -> list[Path]:
+    """actions.csv, or failing that the likes of monday_actions.csv."""
+    files = [f for f in files_in(folder) if is_delimited(f) and _ACTIONS.search(plain_name(f))]
+    return [file for file in files if is_table(file, "actions")] or files
+
+
+def resource_tables(actions: Path) -> list[Path]:
+    """monday_resources.csv for monday_actions.csv, or failing that resources.csv."""
+    files = [file for file in files_in(actions.parent) if file != actions]
+    own = _ACTIONS.sub("resources", plain_name(actions).rpartition(".")[0])
+    return [f for f in files if "resources" in own and is_table(f, own)] or [
+        f for f in files if is_table(f, "resources")
+    ]
 
 
 def demand_tables(folder: Path) -> list[Path]:

@@ -9,21 +9,37 @@ from congtax._errors import InputError, located
 from congtax._model.game import Game
 from congtax._network.game import NetworkGame
 from congtax._network.inputs import Roads, Trips
-from congtax._readers import folders, gmns, tntp
-from congtax._readers.options import NetworkOptions, given_options, spell, warn
+from congtax._readers import folders, gmns, tables, tntp
+from congtax._readers.options import (
+    NetworkOptions,
+    TableOptions,
+    given_options,
+    options_for,
+    refuse_options,
+    spell,
+    warn,
+)
 from congtax._readers.tntp_text import looks_like_tntp, node_names
 from congtax._readers.trips import read_trips
 from congtax._text.documents import parse_json
-from congtax._text.source import PathLike, as_path, plain_name, read_text, require_decoded
+from congtax._text.source import PathLike, as_path, plain_name, read_text, reading, require_decoded
 
 _NETWORK_FORMAT = "congtax-network"
 
 
 def load(path: PathLike, **options: Any) -> Game | NetworkGame:
-    """Read a game or network document, a TNTP network file, or a folder that holds one of these
-    or a GMNS network. Any file may be packed as .gz or .zip.
+    """Read a game or network document, a table of actions (CSV or TSV), a TNTP network file, or a
+    folder that holds one of these or a GMNS network. Any file may be packed as .gz or .zip.
 
-    The options are for TNTP and GMNS networks:
+    encoding          the code page of files that are not Unicode; without it, Windows-1252 is
+                      tried, with a warning
+
+    Options for a table of actions:
+
+    resources         the table of resources, if it is not the resources.csv beside it
+    cost              in its place, one cost for every resource, or a polynomial's coefficients
+
+    Options for TNTP and GMNS networks:
 
     trips             the file of demand, if it is not the one beside the network
     agent_size        the vehicles that one agent stands for (1)
@@ -36,17 +52,30 @@ def load(path: PathLike, **options: Any) -> Game | NetworkGame:
     What is doubtful but does not stop the reading, such as a wrong count, is a UserWarning.
     """
     file, given = as_path(path), given_options(options)
-    settings = NetworkOptions(**given)
+    with reading(file, given.pop("encoding", None)):
+        return _load(file, given)
+
+
+def _load(file: Path, given: Mapping[str, object]) -> Game | NetworkGame:
     if _is_folder(file):
         file = _game_file(file)
     if folders.is_table(file, "link"):
-        roads, trips = _gmns(file, settings)
-    else:
-        with located(file):
-            text = read_text(file)
-            if not (plain_name(file).endswith(".tntp") or looks_like_tntp(text)):
-                return _document(file, text, given)
-        roads, trips = _tntp(file, text, settings)
+        return _network(file, None, given)
+    with located(file):
+        text = read_text(file)
+        is_tntp = plain_name(file).endswith(".tntp")
+        is_table = not is_tntp and tables.looks_like_table(file, text)
+        if is_table:
+            settings = options_for(TableOptions, given, "tables")
+        elif not (is_tntp or looks_like_tntp(text)):
+            return _document(text, given)
+    return tables.read_game(file, text, settings) if is_table else _network(file, text, given)
+
+
+def _network(file: Path, tntp_text: str | None, given: Mapping[str, object]) -> NetworkGame:
+    with located(file):
+        settings = options_for(NetworkOptions, given, "networks")
+    roads, trips = _gmns(file, settings) if tntp_text is None else _tntp(file, tntp_text, settings)
     return NetworkGame._from_inputs(
         roads, trips, agent_size=settings.agent_size, skip_unreachable=settings.skip_unreachable
     )
@@ -59,12 +88,9 @@ def _is_folder(path: Path) -> bool:
         return False
 
 
-def _document(file: Path, text: str, given: Mapping[str, object]) -> Game | NetworkGame:
-    if plain_name(file).endswith((".csv", ".tsv")):
-        raise InputError("this table is not a game; for a GMNS network, give the folder")
+def _document(text: str, given: Mapping[str, object]) -> Game | NetworkGame:
     document = parse_json(require_decoded(text))
-    for name in given:
-        raise InputError(f"{spell(name)} is for TNTP and GMNS networks, not documents; drop it")
+    refuse_options(given, "documents")
     is_network = isinstance(document, dict) and document.get("format") == _NETWORK_FORMAT
     return NetworkGame.from_dict(document) if is_network else Game.from_dict(document)
 
@@ -99,12 +125,13 @@ def _demand_file(network: Path, candidates: list[Path]) -> Path:
 def _game_file(folder: Path) -> Path:
     files = folders.files_in(folder)
     found = folders.tntp_networks(folder) + [f for f in files if folders.is_table(f, "link")]
+    found += folders.action_tables(folder)
     documents = [file for file in files if plain_name(file).endswith(".json")]
     if found or len(documents) > 1:  # solutions and settings may lie beside the game
         documents = list(filter(_holds_game, documents))
     file = folders.only(found + documents, "game", "give the path of one")
     if file is None:
-        expected = "a game document (.json), a TNTP network (X_net.tntp) or a GMNS link.csv"
+        expected = "a game document (.json), actions.csv, a TNTP X_net.tntp or a GMNS link.csv"
         raise InputError(f"{folder}: the folder holds no game; it needs {expected}")
     return file
 

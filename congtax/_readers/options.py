@@ -1,15 +1,17 @@
 """The options of `load`, and how messages speak of them."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from congtax._base import checks
 from congtax._errors import InputError, quote, suggest
+from congtax._model.costs import Cost
+from congtax._tables.given import as_cost
 from congtax._text.source import as_path
 
 MISSING_CAPACITY = ("closed", "unlimited")
@@ -26,9 +28,38 @@ class NetworkOptions:
     missing_capacity: str | None = None
 
 
+@dataclass(frozen=True)
+class TableOptions:
+    resources: Path | None = None
+    cost: Cost | None = None
+
+    def __post_init__(self) -> None:
+        if self.resources is not None and self.cost is not None:
+            raise InputError(f"{spell('resources')} and {spell('cost')} both give costs; drop one")
+
+
+_Options = TypeVar("_Options", NetworkOptions, TableOptions)
+_PURPOSES = {
+    field.name: purpose
+    for kind, purpose in ((TableOptions, "tables"), (NetworkOptions, "TNTP and GMNS networks"))
+    for field in fields(kind)
+}
+
+
+def options_for(kind: type[_Options], given: Mapping[str, Any], what: str) -> _Options:
+    """Refuse the options that are for another kind of file than `what`."""
+    refuse_options([name for name in given if name not in kind.__dataclass_fields__], what)
+    return kind(**given)
+
+
+def refuse_options(names: Iterable[str], what: str) -> None:
+    for name in names:
+        raise InputError(f"{spell(name)} is for {_PURPOSES[name]}, not {what}; drop it")
+
+
 def given_options(options: Mapping[str, object]) -> dict[str, Any]:
     """The options that were set, checked. None leaves an option unset."""
-    known = [field.name for field in fields(NetworkOptions)]
+    known = [*_PURPOSES, "encoding"]
     for name in options:
         if name not in known:
             near, choices = suggest(name, known), ", ".join(known)
@@ -37,8 +68,12 @@ def given_options(options: Mapping[str, object]) -> dict[str, Any]:
 
 
 def _check(name: str, value: object) -> object:
-    if name == "trips":
+    if name in ("trips", "resources"):
         return as_path(value)
+    if name == "encoding":  # the text layer checks it
+        return value
+    if name == "cost":
+        return as_cost(value)
     if name == "agent_size":
         return checks.positive(spell(name), value)
     if name == "missing_capacity":

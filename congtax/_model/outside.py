@@ -1,0 +1,33 @@
+"""Columns and keys that ask for what the model lacks: weighted agents and hard capacities."""
+
+import re
+
+WEIGHTS = (
+    "asks for weights, which are outside the model: every agent adds exactly 1 to the load of each "
+    "resource it uses. For several agents that may choose separately, give a count"
+)
+CAPACITIES = (
+    "asks for a hard capacity, which is outside the model: a resource takes any load, at a cost. "
+    "Give it a cost that rises steeply there, of type bpr or table"
+)
+_WEIGHT_WORDS = (
+    "weight|weighted|wieght|weigth|wt|size|demand|load|workload|volume|usage|consumption"
+)
+_CAPACITY_WORDS = (
+    "capacity|capacities|cap|limit|quota|max|maximum|ub|upper ?bound"
+    "|max(load|cap|capacity|agents|users|jobs)"
+)
+
+
+def words(name: str) -> str:
+    """A name in lower case, with single spaces between its words: maxLoad gives "max load"."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", parted)).casefold()
+
+
+def outside_model(name: str) -> str | None:
+    """Why a column or key of this name cannot be honoured, if it is of that kind."""
+    for pattern, cause in ((_CAPACITY_WORDS, CAPACITIES), (_WEIGHT_WORDS, WEIGHTS)):
+        if re.search(rf"\b({pattern})s?\b", words(name)):
+            return cause
+    return None
