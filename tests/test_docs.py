@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MODULES = ["congtax", *(m.name for m in pkgutil.walk_packages(congtax.__path__, "congtax."))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-OUTPUT_FLAGS = {">", ">>", "2>", "-o", "--out"}
+OUTPUT_FLAGS = {">", ">>", "2>", "-o", "--out", "--report"}
 
 
 def inputs(command):

@@ -8,7 +8,7 @@ from congtax._results.solution import Solution
 MEANINGS = (
     ("Lower bound", "Proven: no allocation costs less."),
     ("Best allocation", "The cheapest found, for a planner who can place everyone."),
-    ("Taxed equilibrium", "Where people settle when each chooses freely and pays the taxes."),
+    ("Taxed equilibrium", "Where agents settle when each chooses freely and pays the taxes."),
     ("Untaxed equilibrium", "Where they settle without taxes. Other equilibria may exist."),
     ("Ceiling", "Proven: no equilibrium under the taxes costs more."),
 )
@@ -33,9 +33,7 @@ def headline(view: View) -> str:
     if taxed is not None and view.untaxed is not None:
         sentences.append(_effect(view.untaxed.cost, taxed.cost))
     if taxed is not None:
-        sentences.append(
-            f"The taxes collect {amount(taxed.revenue)}, which is not counted as cost."
-        )
+        sentences.append(f"Tax revenue is {amount(taxed.revenue)}, which is not counted as cost.")
         sentences.append(f"The taxed equilibrium {_quality(taxed.cost, solution)}.")
     best = amount(solution.cost, 6)
     sentences.append(f"The best allocation found, at {best}, {_quality(solution.cost, solution)}.")

@@ -78,8 +78,9 @@ def page_style() -> Iterator[None]:
 
 def figure(height: float) -> "Figure":
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    return Figure((WIDTH, height), layout="constrained")
+    return Figure((WIDTH, height), layout=ConstrainedLayoutEngine(hspace=0.1, wspace=0.06))
 
 
 def picture(drawn: "Figure", description: str) -> str:

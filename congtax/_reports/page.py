@@ -94,8 +94,8 @@ def _maps(view: View) -> Iterator[str]:
     if view.untaxed is not None:
         ax = drawn.add_subplot(1, 2, 2)
         maps.load_change_map(view.network, view.solution, view.untaxed, ax=ax)
-        ax.set_title(f"{view.state}, against no taxes")
-        text += " On the right, blue links lose traffic and red links gain it."
+        ax.set_title("Change from the untaxed traffic")
+        text += " In the second map, blue links lose traffic and red links gain it."
     text += " Each direction of a road has its own line, on the right-hand side."
     if missing := len(view.game.resources) - count:
         text += f" Left out for lack of coordinates: {counted(missing, 'link')}."
@@ -110,20 +110,21 @@ def _busiest(view: View) -> Iterator[str]:
         yield tag("p", f"No {view.kind} is in use.")
         return
     yield tag("p", f"The {view.kind}s on which crowding adds most to the cost, worst first.")
-    drawn = figure(1.0 + 0.36 * len(chosen))
+    drawn = figure(1.0 + 0.4 * len(chosen))
     resources.loads(view.game, view.solution, view.untaxed, top=_BUSIEST, ax=drawn.add_subplot())
     yield picture(drawn, "The loads in the table below, as bars")
-    states = {"without taxes": view.untaxed, view.state.lower(): view.taxed}
+    states = {"untaxed": view.untaxed, "taxed" if view.solution.equilibrium else "best": view.taxed}
     loads = {state: placed.loads for state, placed in states.items() if placed is not None}
-    columns = {f"Load, {state}": x[chosen] * view.size for state, x in loads.items()}
+    columns = {f"Load ({state})": x[chosen] * view.size for state, x in loads.items()}
     for state, x in loads.items():
         costs = view.game._resources.latency(x.astype(float))
-        columns[f"Cost, {state}"] = costs[chosen] / view.size
+        columns[f"Cost ({state})"] = costs[chosen] / view.size
     columns[view.tax.capitalize()] = view.taxes(chosen, view.taxed.loads[chosen])
     names = [view.name(position, 120) for position in chosen.tolist()]
     rows = zip(names, *(map(amount, column.tolist()) for column in columns.values()), strict=True)
     yield table((view.kind.capitalize(), *columns), rows, "numbers")
-    yield tag("p", f"The cost and the {view.tax} are for one {view.user}.", "note")
+    text = f"Each cost and {view.tax} is for one {view.user}. Costs never include the {view.tax}."
+    yield tag("p", text, "note")
 
 
 def _curves(view: View) -> Iterator[str]:
@@ -132,14 +133,13 @@ def _curves(view: View) -> Iterator[str]:
         return
     yield tag("h2", f"Their {view.tax} curves")
     place = "best allocation" if view.solution.equilibrium is None else "taxed equilibrium"
-    yield tag(
-        "p",
-        f"What each {view.user} pays at each load; the dot marks the {place}. A flat line is a "
-        f"fixed {view.tax}, which is all that a cost needs if it grows in step with the load.",
-    )
+    text = f"What each {view.user} pays at each load. The dot marks the {place}."
+    if view.game._resources.core.affine:
+        text += f" The lines are flat: costs that grow linearly need only a fixed {view.tax}."
+    yield tag("p", text)
     across = min(len(chosen), 3)
     down = math.ceil(len(chosen) / across)
-    drawn = figure(2.4 * down)
+    drawn = figure(2.6 * down)
     for k, position in enumerate(chosen, 1):
         ax = canvas.axes_for(drawn.add_subplot(down, across, k), (0, 0))
         resources.draw_curves(view, [position], ax)

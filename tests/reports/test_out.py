@@ -5,29 +5,12 @@ import json
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 from networks import braess, network
 
 import congtax as ct
-from congtax._cli import main
 from congtax._text.csv_writer import encode_csv
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
-
-
-@pytest.fixture
-def out(tmp_path):
-    return tmp_path / "new" / "out"
-
-
-@pytest.fixture
-def solve(tmp_path, out):
-    def run(game, *flags):
-        game.save(tmp_path / "game.json")
-        words = ["solve", str(tmp_path / "game.json"), "--out", str(out), *flags]
-        return CliRunner().invoke(main, words, catch_exceptions=False)
-
-    return run
 
 
 def table(path):
@@ -109,6 +92,7 @@ def test_a_run_cut_short_leaves_the_equilibrium_blank(solve, out):
     solve(braess(), "--time-limit", "0")
     assert json.loads((out / "solution.json").read_text())["equilibrium"] is None
     assert table(out / "links.csv")["equilibrium_load"] == [""] * 5
+    assert table(out / "resources.csv")["equilibrium_tax"] == [""] * 5
     assert table(out / "equilibrium_paths.csv")["count"] == []
 
 
@@ -116,6 +100,54 @@ def test_a_listed_game_writes_its_solution(solve, out):
     game = ct.load(SAMPLES / "game-v1.json")
     assert "solution.json" in solve(game).stdout
     assert json.loads((out / "solution.json").read_text()) == ct.solve(game).to_dict()
+
+
+def test_the_tables_of_a_listed_game(solve, out):
+    costs = {"=1+1": ct.Polynomial([0, 1]), "slow lane": ct.Polynomial([4]), "x": ct.Table([9, 9])}
+    solve(ct.Game(costs, {"@web": ct.Agent([["=1+1"], ["slow lane"], ["x"]], count=9)}))
+    assert table(out / "assignments.csv") == {
+        "agent": ["'@web"] * 2,
+        "action": ["0", "1"],
+        "count": ["2", "7"],
+        "resources": ["'=1+1", '"slow lane"'],
+    }
+    resources = table(out / "resources.csv")
+    assert resources["resource"] == ["'=1+1", "slow lane", "x"]
+    assert resources["load"] == resources["equilibrium_load"] == ["2", "7", "0"]
+    assert numbers(resources["cost_per_agent"])[:2] == [2, 4]
+    # For ℓ(x) = x the tax is v, and the relaxation has 2v + 1 = 4.
+    for heading in ("tax", "equilibrium_tax"):
+        assert numbers(resources[heading]) == pytest.approx([1.5, 0, 0], abs=1e-4)
+    taxes = table(out / "taxes.csv")
+    assert numbers(taxes["load"]) == [*range(1, 8), *range(2, 13), *range(1, 6)]
+    assert numbers(taxes["cost_per_agent"]) == [*range(1, 8), *[4] * 11, *[9] * 5]
+    assert numbers(taxes["tax"]) == pytest.approx([1.5] * 7 + [0] * 16, abs=1e-4)
+
+
+def test_the_schedule_follows_the_formula_and_the_equilibrium(solve, out):
+    game = ct.generate.bundles(40, degree=2)
+    solve(game)
+    solution, rows = ct.solve(game), table(out / "taxes.csv")
+    assert (solution.loads != solution.equilibrium.loads).any()
+    columns = game.resources.items(), solution.taxes.parameters, solution.equilibrium.loads
+    expected = [
+        (name, x, ct.taxed_cost(cost, x, v) - cost(x))
+        for (name, cost), v, load in zip(*columns, strict=True)
+        for x in range(max(1, load - 5), load + 6)
+    ]
+    names, loads, taxes = map(list, zip(*expected, strict=True))
+    assert (rows["resource"], numbers(rows["load"])) == (names, loads)
+    assert numbers(rows["tax"]) == pytest.approx(taxes)
+
+
+def test_a_network_has_the_common_tables_too(solve, out):
+    solve(braess())
+    rows = table(out / "assignments.csv")
+    assert sorted(zip(*rows.values(), strict=True)) == [
+        ("1->2", "", "3", "0 2"),
+        ("1->2", "", "3", "1 4"),
+    ]
+    assert table(out / "resources.csv")["load"] == ["3", "3", "3", "0", "3"]
 
 
 def test_a_file_in_the_way_is_refused(solve, out):

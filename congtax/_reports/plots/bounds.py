@@ -51,7 +51,7 @@ def scale(
             ax.plot([0, places[y]], [y, y], color=colour, lw=5, alpha=0.4, solid_capstyle="butt")
             ax.plot(places[y], y, "o", color=colour, markersize=9, clip_on=False, zorder=3)
             if relative and places[y] > 0:
-                text += f"  (+{percent(places[y] / 100)})"
+                text += f"  (+{percent(_excess(known[y], bound), up=True)})"
         edge = ax.get_yaxis_transform()
         ax.annotate(text, (1, y), (10, 0), xycoords=edge, textcoords="offset points", va="center")
     ax.set_yticks(range(len(rows)), [name for name, _, _ in rows])
@@ -71,15 +71,17 @@ def _cost_axis(ax: "Axes", places: list[float], relative: bool) -> None:
     label = "Above the lower bound" if relative else "Total cost"
     if relative and places and max(places) > 30 * min(places):
         low, high = math.floor(math.log10(min(places))), math.ceil(math.log10(max(places)))
-        step = math.ceil((high - low + 1) / 7)
+        step = math.ceil((high - low + 1) / 5)  # more ticks than this would touch
+        low = high - step * math.ceil((high - low) / step)
         ax.set_xscale("symlog", linthresh=10.0**low, linscale=step)
-        ax.set_xticks([0, *10.0 ** np.arange(low, high + 1, step)])
+        powers = range(low, high + 1, step)
+        ax.set_xticks([0, *(10.0**k for k in powers)], ["0%", *map(_power, powers)])
         ax.set_xlim(0, 10.0**high)
         label += f" (each step is {10**step:,} times the last)"
     else:
         ax.set_xlim(0, 1.05 * max(places, default=1))
-        ax.locator_params("x", nbins=6)
-    ax.xaxis.set_major_formatter(lambda value, _: canvas.tick(value) + "%" * relative)
+        ax.locator_params("x", nbins=5)
+        ax.xaxis.set_major_formatter(lambda value, _: canvas.tick(value) + "%" * relative)
     ax.set_xlabel(label)
 
 
@@ -108,4 +110,6 @@ def convergence(result: Solution | Taxes, *, ax: "Axes | None" = None) -> "Axes"
 
 def _power(exponent: int) -> str:
     """A power of ten as a percentage."""
-    return f"{10.0**exponent:.{max(0, -exponent)}f}%" if exponent > -9 else f"1e{exponent}%"
+    if not -7 < exponent < 7:
+        return f"1e{exponent}%"
+    return f"{10.0**exponent:,.{max(0, -exponent)}f}%"

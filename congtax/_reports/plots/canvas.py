@@ -57,7 +57,7 @@ def _fallback_fonts() -> list[str]:
 
 
 def tick(value: float, _: object = None) -> str:
-    return amount(value, 6) if abs(value) < 1e7 else f"{value:.4g}"
+    return amount(value, 6) if abs(value) < 1e10 else f"{value:.4g}"
 
 
 def nothing(ax: "Axes", reason: str) -> "Axes":

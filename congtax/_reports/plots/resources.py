@@ -33,7 +33,7 @@ def loads(
     """
     view = View(game, solution, untaxed)
     chosen = view.busiest(checks.whole("top", top, 1, 1000))
-    ax = canvas.axes_for(ax, (8, 1.2 + 0.36 * max(len(chosen), 2)))
+    ax = canvas.axes_for(ax, (8, 1.2 + 0.4 * max(len(chosen), 2)))
     if not len(chosen):
         return canvas.nothing(ax, f"No {view.kind} is in use.")
     series = [(view.state, view.taxed, canvas.TAXED if solution.equilibrium else canvas.BEST)]
@@ -103,9 +103,9 @@ def draw_curves(view: View, chosen: list[int], ax: "Axes") -> None:
     ax.set(xlim=(0, None), ylim=(0, 1.15 * ax.dataLim.y1 if ax.dataLim.y1 > 0 else 1))
     ax.yaxis.set_major_formatter(canvas.tick)
     ax.grid(color=canvas.FAINT)
-    _load_ticks(ax, 4)
+    _load_ticks(ax, 5 if ax.dataLim.x1 < 1000 else 3)
 
 
 def _load_ticks(ax: "Axes", count: int) -> None:
-    ax.locator_params("x", integer=True, nbins=count)
+    ax.locator_params("x", integer=True, nbins=count, steps=[1, 2, 2.5, 3, 5, 10])
     ax.xaxis.set_major_formatter(canvas.tick)
