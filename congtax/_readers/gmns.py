@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -60,11 +61,10 @@ def read_network(file: Path, options: NetworkOptions) -> Roads:
             row = next(row for row, node in enumerate(ends) if node not in known)
             mend = f"{node_file.name} has no such node{suggest(ends[row], nodes)}, so add it there"
             raise rows.refusal(row, column, mend)
-    kinds = node_rows.cells.get("node_type", [""] * len(nodes))
     return replace(
         roads,
         zones=_zones(node_rows, nodes),
-        no_through=[n for n, kind in zip(nodes, kinds, strict=True) if kind.lower() == "centroid"],
+        no_through=list(compress(nodes, node_rows.says("node_type", "centroid"))),
         coordinates=coordinates(node_rows, nodes, "x_coord", "y_coord"),
     )
 

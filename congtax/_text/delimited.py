@@ -140,9 +140,8 @@ def _square(lines: list[int], records: list[list[str]], width: int) -> None:
         lengths |= body
     for line, record in zip(lines, records, strict=True):
         if len(record) not in lengths or "".join(record[width:]).strip():
-            long = len(record) > width
-            mend = (
-                "quote any that holds the delimiter" if long else "give every cell, even if empty"
-            )
+            mend = "give every cell, even if empty, or remove the row if it is a note"
+            if len(record) > width:
+                mend = "quote any that holds the delimiter"
             found = counted(len(record), "cell")
             raise InputError(f"line {line}: the row has {found} and the header {width}; {mend}")

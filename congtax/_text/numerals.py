@@ -11,6 +11,7 @@ from congtax._base.frozen import Floats
 from congtax._text.limits import blocks
 
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "(null)", "none"})
+_SIGNS = str.maketrans("−－＋．，", "--+.,")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or thousands?
 # Thousands in threes, or in the Indian way; then a fraction, after a mark other than theirs.
 _THOUSANDS = re.compile(
@@ -85,7 +86,7 @@ def parse_numbers(cells: Sequence[str], notation: Notation) -> Floats:
 def _parse(cell: str, notation: Notation) -> float:
     if cell.casefold() in BLANKS:
         return math.nan
-    cell = cell.replace("\u2212", "-")
+    cell = cell.translate(_SIGNS)
     own = {Notation.POINT: ".", Notation.UNKNOWN: None}.get(notation, ",")
     if is_two_ways(cell):
         if cell[-4] != own:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from congtax._text.encodings import UNDECODED, undecoded_cause
 from congtax._text.numerals import BadNumber, Notation, is_two_ways, parse_numbers
 
 Mask = NDArray[np.bool_]
+_UNSEEN = re.compile("[\xad\u200b-\u200f\u2060\ufeff]")
 
 
 class Columns:
@@ -49,7 +51,7 @@ class Columns:
 
 
 def _fold(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", heading).casefold()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", heading)).casefold()
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Rows:
 
     def refusal(self, row: int, column: str, mend: str) -> InputError:
         cell = self.cells[column][row] if column in self else None
-        value = "absent" if cell is None else quote(cell) if cell else "blank"
+        value = "absent" if cell is None else quote(UNDECODED.sub("?", cell)) if cell else "blank"
         return InputError(f"{self.place(row)}: {column} is {value}; {mend}")
 
     def require(self, good: Mask, column: str, mend: str) -> None:
@@ -98,7 +100,29 @@ class Rows:
         if "\0" in joined:
             whole = np.array(["\0" not in cell for cell in cells])
             self.require(whole, column, "the file is damaged or mixes encodings, so save it again")
+        if not joined.isascii():
+            self._remark_on_twins(column)
         return cells
+
+    def _remark_on_twins(self, column: str) -> None:
+        """Names stay as written, so two that only look the same are still two."""
+        cells = self.cells[column]
+        first: dict[str, str] = {}
+        for cell in dict.fromkeys(cells):
+            twin = first.setdefault(unicodedata.normalize("NFKC", _UNSEEN.sub("", cell)), cell)
+            if twin != cell:
+                other = f"{twin[:80]!a} on line {self.lines[cells.index(twin)]}"
+                mend = (
+                    f"{cell[:80]!a} and {other} look alike but differ; if they are one, retype it"
+                )
+                warnings.warn(str(self.refusal(cells.index(cell), column, mend)), stacklevel=2)
+                return
+
+    def says(self, column: str, keyword: str) -> list[bool]:
+        """Where a column holds `keyword`, however it was typed."""
+        cells = self.cells.get(column, [""] * len(self))
+        spellings = {cell for cell in set(cells) if _fold(cell) == keyword}
+        return [cell in spellings for cell in cells]
 
     def keys(self, column: str, cells: Sequence[str]) -> Sequence[str]:
         """`cells`, which were read from `column` and must all differ."""
