@@ -39,6 +39,8 @@ from congtax._solving.equilibrium import equilibrium
 from congtax._solving.no_regret import no_regret
 from congtax._solving.run import Progress
 from congtax._solving.solve import design_taxes, solve
+from congtax._verify.verification import Verification
+from congtax._verify.verify import verify
 
 __version__ = "0.1.0"
 
@@ -64,6 +66,7 @@ __all__ = [
     "Solution",
     "Table",
     "Taxes",
+    "Verification",
     "bell",
     "compare",
     "correlated_equilibrium",
@@ -81,4 +84,5 @@ __all__ = [
     "solve",
     "solve_many",
     "taxed_cost",
+    "verify",
 ]

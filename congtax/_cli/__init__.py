@@ -10,6 +10,7 @@ from congtax._cli.generate import generate
 from congtax._cli.reproduce import reproduce
 from congtax._cli.rho import rho
 from congtax._cli.solve import solve
+from congtax._cli.verify import verify
 
 
 @click.group(cls=GuardedGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -19,6 +20,7 @@ def main() -> None:
 
 
 main.add_command(solve)
+main.add_command(verify)
 main.add_command(batch)
 main.add_command(generate)
 main.add_command(reproduce)

@@ -9,6 +9,7 @@ import click
 import congtax
 from congtax._cli import costs
 from congtax._cli.options import together
+from congtax._model.base import BaseGame
 from congtax._readers.options import MISSING_CAPACITY
 
 # Each is named as the option of congtax.load that it sets. The defaults are the library's.
@@ -47,6 +48,9 @@ def takes_game(command: Callable[..., None]) -> Callable[..., None]:
         if options["cost"] is not None:
             options["cost"] = costs.parse_cost(options["cost"])
         given = {name: value for name, value in options.items() if value is not None}
-        command(game=congtax.load(path, **given), **arguments)
+        game = congtax.load(path, **given)
+        if not isinstance(game, BaseGame):
+            raise congtax.InputError(f"{path}: it holds a result, not a game; give the game's file")
+        command(game=game, **arguments)
 
     return _PARAMETERS(run)

@@ -7,6 +7,7 @@ from congtax._cli.output import columns, number
 from congtax._errors import counted
 from congtax._model.base import BaseGame
 from congtax._network.game import NetworkGame
+from congtax._reports.wording import percent
 from congtax._results.solution import Solution
 
 _ENDINGS = {
@@ -55,9 +56,7 @@ def _quality(cost: float, bound: float) -> str:
     """What the bound proves. The excess is rounded up, so that the claim stays true."""
     if cost <= bound:
         return "is provably optimal"
-    percent = 100 * (cost - bound) / bound if bound > 0 else math.inf
-    if not math.isfinite(percent):
+    excess = (cost - bound) / bound if bound > 0 else math.inf
+    if not math.isfinite(excess):
         return "has no proven ratio to the optimum, as the lower bound is 0"
-    places = max(0, 1 - math.floor(math.log10(percent)))
-    excess = math.ceil(percent * 10**places) / 10**places
-    return f"provably costs at most {excess:,.{places}f}% more than the optimum"
+    return f"provably costs at most {percent(excess, up=True)} more than the optimum"

@@ -21,15 +21,19 @@ from congtax._readers.options import (
 )
 from congtax._readers.tntp_text import looks_like_tntp, node_names
 from congtax._readers.trips import read_trips
+from congtax._results.schema import SOLUTION, TAXES
+from congtax._results.solution import Solution
+from congtax._results.taxes import Taxes
 from congtax._text.documents import parse_json
 from congtax._text.source import PathLike, as_path, plain_name, read_text, reading, require_decoded
 
 _NETWORK_FORMAT = "congtax-network"
 
 
-def load(path: PathLike, **options: Any) -> Game | NetworkGame:
+def load(path: PathLike, **options: Any) -> Any:
     """Read a game or network document, a table of actions (CSV or TSV), a TNTP network file, or a
     folder that holds one of these or a GMNS network. Any file may be packed as .gz or .zip.
+    A solution or taxes document gives a Solution or Taxes.
 
     encoding          the code page of files that are not Unicode; without it, Windows-1252 is
                       tried, with a warning
@@ -88,11 +92,16 @@ def _is_folder(path: Path) -> bool:
         return False
 
 
-def _document(text: str, given: Mapping[str, object]) -> Game | NetworkGame:
+def _document(text: str, given: Mapping[str, object]) -> Any:
     document = parse_json(require_decoded(text))
     refuse_options(given, "documents")
-    is_network = isinstance(document, dict) and document.get("format") == _NETWORK_FORMAT
-    return NetworkGame.from_dict(document) if is_network else Game.from_dict(document)
+    found = document.get("format") if isinstance(document, dict) else None
+    kinds: list[tuple[str, Any]] = [
+        (_NETWORK_FORMAT, NetworkGame),
+        (SOLUTION, Solution),
+        (TAXES, Taxes),
+    ]
+    return next((kind for name, kind in kinds if name == found), Game).from_dict(document)
 
 
 def _tntp(file: Path, text: str, options: NetworkOptions) -> tuple[Roads, Trips]:
@@ -129,6 +138,10 @@ def _game_file(folder: Path) -> Path:
     documents = [file for file in files if plain_name(file).endswith(".json")]
     if found or len(documents) > 1:  # solutions and settings may lie beside the game
         documents = list(filter(_holds_game, documents))
+    if not found + documents and any(folders.is_table(f, "resources") for f in files):
+        found = [
+            f for f in files if folders.is_delimited(f) and not folders.is_table(f, "resources")
+        ]
     file = folders.only(found + documents, "game", "give the path of one")
     if file is None:
         expected = "a game document (.json), actions.csv, a TNTP X_net.tntp or a GMNS link.csv"

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 
 from congtax._base.frozen import Floats, Frozen, FrozenDict, FrozenList, Integers
 from congtax._model.base import BaseGame
 from congtax._results.picks import Columns, Picks
+from congtax._results.schema import Status as Status
 
-Status = Literal["optimal", "converged", "time_limit", "stopped", "stalled"]
 RawAllocation = tuple[Columns, Floats, float]
 
 

@@ -1,48 +1,23 @@
 """Assignments that come from outside, as rows of a given game."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain
 from typing import Any
 
-import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
 from congtax._base import checks
-from congtax._base.names import Names
 from congtax._errors import InputError, quote
 from congtax._model.base import BaseGame
 from congtax._results.allocation import Allocation
 from congtax._results.picks import Picks
+from congtax._results.schema import Row, rows_to_picks
 from congtax._text.documents import fit
 
 Assignments = Allocation | Sequence[Mapping[str, Any]] | Mapping[str, int] | ArrayLike
 
 
-class Row(msgspec.Struct, forbid_unknown_fields=True, gc=False):
-    agent: str
-    action: int | None = None
-    resources: list[str] | None = None
-    count: float = 1
-
-
-def rows_to_picks(rows: Sequence[Row], agents: Names, resources: Names, listed: bool) -> Picks:
-    """Look up the names. Whether each row is an action of its agent is left to the caller."""
-    groups = np.fromiter((agents.find(row.agent) for row in rows), np.uint32, len(rows))
-    order = np.argsort(groups, kind="stable")
-    rows = [rows[i] for i in order.tolist()]
-    used = [row.resources or () for row in rows]
-    columns = (
-        groups[order],
-        checks.indices("action", [row.action or 0 for row in rows]),
-        checks.amounts("count", [row.count for row in rows]),
-        np.cumsum([0, *map(len, used)]).astype(np.uint32),
-        np.fromiter(map(resources.find, chain.from_iterable(used)), np.uint32),
-    )
-    return Picks(agents, resources, listed, columns)
-
-
-def picks_for(game: BaseGame, given: Assignments) -> Picks:
+def picks_for(game: BaseGame, given: Assignments | Sequence[Row], whole: bool = True) -> Picks:
     """A result, a list of assignments, or an action index for each agent (by name or in order).
 
     Agents may be left out.
@@ -60,8 +35,9 @@ def picks_for(game: BaseGame, given: Assignments) -> Picks:
         elif row.resources is None:
             raise InputError(f"agent {quote(row.agent)}: give the links of its path as resources")
     picks = rows_to_picks(rows, game._agents, names, listed)
-    checks.require_all("count", picks.amounts, picks.amounts % 1 == 0, "a whole number")
-    over = np.flatnonzero(picks.totals() > game._compiled.counts)
+    if whole:
+        checks.require_all("count", picks.amounts, picks.amounts % 1 == 0, "a whole number")
+    over = np.flatnonzero(picks.totals() > game._compiled.counts * (1 if whole else 1 + 1e-10))
     if over.size:
         raise InputError(
             f"agent {quote(game._agents[over[0]])} is placed more often than its count"
@@ -71,6 +47,8 @@ def picks_for(game: BaseGame, given: Assignments) -> Picks:
 
 def _rows(game: BaseGame, given: Any) -> list[Row]:
     counts = game._compiled.counts
+    if isinstance(given, list) and all(isinstance(row, Row) for row in given):
+        return given
     if isinstance(given, Sequence) and all(isinstance(row, Mapping) for row in given):
         return fit([dict(row) for row in given], list[Row], "assignments")
     if isinstance(given, Mapping):

@@ -46,6 +46,10 @@ class Picks(Frozen):
         """How many of each group are placed."""
         return np.bincount(self.groups, self.amounts, len(self.agent_names)).astype(np.float64)
 
+    def loads(self) -> Floats:
+        amounts = np.repeat(self.amounts, np.diff(self.starts))
+        return np.bincount(self.resources, amounts, len(self.resource_names)).astype(np.float64)
+
     def used(self) -> list[list[str]]:
         """The resource names of each row."""
         names = list(map(self.resource_names.texts.__getitem__, self.resources.tolist()))

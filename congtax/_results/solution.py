@@ -1,16 +1,28 @@
 """A near-optimal allocation with its proof."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, Self
 
-from congtax._base.frozen import Floats
-from congtax._model.base import BaseGame
-from congtax._results.allocation import Allocation, Equilibrium, Status
-from congtax._results.taxes import Taxes
-from congtax._text.documents import finite, save_json
-from congtax._text.source import PathLike
+import numpy as np
 
-FORMAT = "congtax-solution"
+from congtax._base.frozen import Floats
+from congtax._base.names import Names
+from congtax._errors import InputError, located
+from congtax._model.base import BaseGame
+from congtax._model.resources import Resources
+from congtax._results.allocation import Allocation, Equilibrium, Status
+from congtax._results.schema import (
+    SOLUTION,
+    Row,
+    SolutionDocument,
+    by_name,
+    by_position,
+    standalone_picks,
+)
+from congtax._results.taxes import Taxes
+from congtax._text.documents import check_header, finite, fit, save_json
+from congtax._text.source import PathLike
 
 
 class Solution(Allocation):
@@ -68,9 +80,9 @@ class Solution(Allocation):
 
     def to_dict(self) -> dict[str, Any]:
         """The solution document."""
-        settled = self.equilibrium
+        settled, resources = self.equilibrium, self.taxes._resources
         return {
-            "format": FORMAT,
+            "format": SOLUTION,
             "version": 1,
             "status": self.status,
             "cost": self.cost,
@@ -79,17 +91,47 @@ class Solution(Allocation):
             "ceiling": self.ceiling,
             "rho": finite(self.rho),
             **super().to_dict(),
-            "taxes": self.taxes._summary(),
+            "taxes": self.taxes._part(),
             "equilibrium": settled
             and {
                 "cost": settled.cost,
                 "revenue": settled.revenue,
                 "assignments": settled._picks.rows(),
             },
+            "prices": None if self._prices is None else by_name(self._prices, resources.names),
+            "resources": resources.to_document(),
         }
 
+    @staticmethod
+    def from_dict(d: Mapping[str, Any]) -> "Solution":
+        """A solution from its document. Its claims are taken on trust; `verify` checks them."""
+        check_header(d, SOLUTION)
+        document: SolutionDocument = fit(d, SolutionDocument)
+        if document.resources is None:
+            raise InputError("$.resources is missing; the taxes need the resources' costs")
+        resources = Resources.from_document(document.resources, "$.resources")
+        names, part = resources.names, document.equilibrium
+        with located("$.prices"):
+            prices = None if document.prices is None else by_position(document.prices, names)
+        settled = part and Equilibrium._of(
+            **_placed(part.assignments, names, "$.equilibrium.assignments"),
+            cost=part.cost,
+            revenue=part.revenue,
+            status="converged",
+        )
+        return Solution._of(
+            **_placed(document.assignments, names, "$.assignments"),
+            cost=document.cost,
+            status=document.status,
+            lower_bound=document.lower_bound,
+            taxes=Taxes._from_part(document.taxes, document.ceiling, resources, "$.taxes"),
+            equilibrium=settled,
+            _prices=prices,
+            _evaluations=0.0,
+        )
+
     def save(self, path: PathLike) -> None:
-        """Write the solution document, gzipped if the name ends in .gz."""
+        """Write the solution document, gzipped if the name ends in .gz. `congtax.load` reads it."""
         save_json(path, self.to_dict())
 
     def __repr__(self) -> str:
@@ -97,3 +139,9 @@ class Solution(Allocation):
             f"Solution(status={self.status!r}, cost={self.cost:.10g}, "
             f"lower_bound={self.lower_bound:.10g}, ceiling={self.ceiling:.10g})"
         )
+
+
+def _placed(rows: list[Row], resources: Names, path: str) -> dict[str, Any]:
+    with located(path):
+        picks = standalone_picks(rows, resources)
+    return {"_picks": picks, "loads": np.minimum(picks.loads(), 2.0**62).astype(np.int64)}

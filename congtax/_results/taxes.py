@@ -1,5 +1,6 @@
 """The paper's taxes for one set of resources."""
 
+from collections.abc import Mapping
 from typing import Any, Self, overload
 
 import numpy as np
@@ -8,10 +9,20 @@ from numpy.typing import ArrayLike
 from congtax._base.frozen import Floats, Frozen
 from congtax._errors import InputError, counted, located, quote
 from congtax._model.base import BaseGame
-from congtax._model.costs import shaped, whole_loads
+from congtax._model.costs import MAX_LOAD, shaped, whole_loads
 from congtax._model.resources import Resources
 from congtax._results.allocation import Status
 from congtax._results.picks import Picks
+from congtax._results.schema import (
+    TAXES,
+    TaxesDocument,
+    TaxesPart,
+    by_name,
+    by_position,
+    standalone_picks,
+)
+from congtax._text.documents import check_header, fit, save_json
+from congtax._text.source import PathLike
 
 
 class Taxes(Frozen):
@@ -77,10 +88,49 @@ class Taxes(Frozen):
                     raise InputError(f"the cost of {name} differs; design them again")
         return self.parameters[positions]
 
-    def _summary(self) -> dict[str, Any]:
-        names = self._resources.names.texts
-        parameters = dict(zip(names, self.parameters.tolist(), strict=True))
-        return {"gap": self.gap, "parameters": parameters}
+    def _part(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "gap": self.gap,
+            "parameters": by_name(self.parameters, self._resources.names),
+            "history": self._history.tolist(),
+            "choices": self._choices and self._choices.rows(whole=False),
+        }
+
+    @classmethod
+    def _from_part(cls, part: TaxesPart, ceiling: float, resources: Resources, path: str) -> Self:
+        with located(f"{path}.parameters"):
+            parameters = by_position(part.parameters, resources.names, MAX_LOAD)
+        with located(f"{path}.choices"):
+            rows = part.choices
+            choices = None if rows is None else standalone_picks(rows, resources.names, whole=False)
+        return cls._of(
+            parameters=parameters,
+            ceiling=ceiling,
+            gap=part.gap,
+            status=part.status,
+            _resources=resources,
+            _choices=choices,
+            _history=np.array(part.history, np.float64),
+            _evaluations=0.0,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The taxes document. It holds the resources' costs, so it stands without its game."""
+        header = {"format": TAXES, "version": 1, "ceiling": self.ceiling}
+        return {**header, **self._part(), "resources": self._resources.to_document()}
+
+    @classmethod
+    def from_dict(cls, d: Mapping[str, Any]) -> Self:
+        """Taxes from their document."""
+        check_header(d, TAXES)
+        document: TaxesDocument = fit(d, TaxesDocument)
+        resources = Resources.from_document(document.resources, "$.resources")
+        return cls._from_part(document, document.ceiling, resources, "$")
+
+    def save(self, path: PathLike) -> None:
+        """Write the taxes document, gzipped if the name ends in .gz. `congtax.load` reads it."""
+        save_json(path, self.to_dict())
 
     def __repr__(self) -> str:
         return (

@@ -62,6 +62,8 @@ def _rounded(game: BaseGame, taxes: Taxes) -> Columns | None:
     choices = taxes._choices
     if choices is None or choices.agent_names != game._agents:
         return None
+    if choices.resource_names != game._resources.names:
+        return None
     if not np.array_equal(np.rint(choices.totals()), game._compiled.counts):
         return None
     try:

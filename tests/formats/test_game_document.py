@@ -71,7 +71,7 @@ def test_awkward_names_survive(tmp_path):
         ('"slow":', '"fast":', "$.resources: duplicate key 'fast'"),
         ('"count": 4', '"count": 4, "count": 4', "$.agents.web: duplicate key 'count'"),
         ('"version": 1', '"version": 2', "needs a later congtax"),
-        ("congtax-game", "congtax-solution", "$.format is 'congtax-solution'"),
+        ("congtax-game", "congtax-gmae", "$.format is 'congtax-gmae'"),
         ('"count": 4', '"count": 0', "agent 'web': the count is 0"),
         ('"count": 4', '"count": 4.5', "agent 'web': the count is 4.5"),
         ('"count": 4', '"count": "4"', "$.agents.web.count is '4'"),

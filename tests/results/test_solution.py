@@ -34,10 +34,21 @@ def test_the_document(solution):
         "assignments": rows,
         "loads": {"fast": 2, "slow": 2},
         "taxes": {
+            "status": "converged",
             "gap": pytest.approx(0, abs=1e-12),
             "parameters": pytest.approx({"fast": 1.75, "slow": 2.25}),
+            "history": solution.taxes._history.tolist(),
+            "choices": [
+                {**row, "count": pytest.approx(n)}
+                for row, n in zip(rows, (1.75, 2.25), strict=True)
+            ],
         },
         "equilibrium": {"cost": 13, "revenue": pytest.approx(3.5), "assignments": rows},
+        "prices": {"fast": 4.5, "slow": pytest.approx(4.25, abs=0.25)},
+        "resources": {
+            "fast": {"type": "polynomial", "coefficients": [0, 1]},
+            "slow": {"type": "polynomial", "coefficients": [4]},
+        },
     }
 
 
