@@ -1,6 +1,5 @@
 """The table of actions: a row for each resource of each action. Rows may come in any order."""
 
-import warnings
 from itertools import repeat
 
 import numpy as np
@@ -11,6 +10,7 @@ from congtax._errors import InputError, quote, suggest
 from congtax._model.agent import MAX_AGENTS, AgentArrays
 from congtax._model.costs import Cost
 from congtax._model.resources import Resources
+from congtax._tables.doubts import doubt_defaults, doubt_twins, warn
 from congtax._tables.frames import mention
 from congtax._tables.given import shared_cost
 from congtax._tables.groups import Numbers, first_repeat, first_rows, number_texts, pairs
@@ -28,10 +28,13 @@ def read_actions(rows: Rows, costs: Resources | Cost, source: object) -> Parts:
         raise InputError(f"{rows.file}: it has no rows; give one for each resource of each action")
     names, agent = number_texts(rows.texts("agent"))
     _refuse_second_header(rows, names, agent)
+    doubt_twins(rows, "agent", names, agent)
     resources, used = _resources(rows, costs, source)
     action, leaders = _actions(rows, agent, used)
     counts = _one_each(rows, "count", _counts(rows), agent, "agent")
     fixed = _one_each(rows, "fixed_cost", _fixed_costs(rows), action, "action")
+    doubt_defaults(rows, "count", np.isnan(counts[agent]), 1)
+    doubt_defaults(rows, "fixed_cost", np.isnan(fixed[action]), 0)
     menu_sizes = np.bincount(agent[leaders])
     _doubt_empty(rows, used, np.isnan(fixed[action]), menu_sizes[agent] == 1)
     real = used != _NONE
@@ -57,6 +60,7 @@ def _resources(rows: Rows, costs: Resources | Cost, source: object) -> tuple[Res
     cells = rows.texts("resource", blanks=True)
     names, numbers = number_texts(cells)
     if isinstance(costs, Cost):
+        doubt_twins(rows, "resource", names, numbers)
         costs = shared_cost(Names("resource", filter(None, names)), costs)
     known = costs.names.positions
     positions = np.fromiter(map((known | {"": _NONE}).get, names, repeat(_UNKNOWN)), np.int64)
@@ -76,6 +80,7 @@ def _actions(rows: Rows, agent: Numbers, used: Numbers) -> tuple[Numbers, Number
             alone = (used == _NONE) | (np.bincount(agent)[agent] == 1)
             mend = "fill it in: rows with the same agent and action form one action"
             rows.require(alone | (label != labels.index("")), "action", mend)
+        doubt_twins(rows, "action", labels, label, agent)
         first = first_rows(pairs(agent, label))
         if twice := first_repeat(pairs(first, used)):
             mend = f"{mention(rows, twice[0])} gives it for the same action, so remove one row"
@@ -86,7 +91,7 @@ def _actions(rows: Rows, agent: Numbers, used: Numbers) -> tuple[Numbers, Number
         first = every
         if twice := first_repeat(pairs(agent, used)):
             cause = f"{mention(rows, twice[0])} has the same agent and resource"
-            _warn(rows, twice[1], f"{cause}; both are kept as actions. For more agents, use count")
+            warn(rows, twice[1], f"{cause}; both are kept as actions. For more agents, use count")
     leaders = np.flatnonzero(first == every)
     leaders = leaders[np.argsort(agent[leaders], kind="stable")]
     numbers = np.empty_like(every)
@@ -134,8 +139,4 @@ def _doubt_empty(rows: Rows, used: Numbers, free: Mask, only: Mask) -> None:
         effect = "use nothing, for free; give the row a fixed_cost, even 0, if that is meant"
         if only[row]:
             effect = "only use nothing; remove the row if it is no agent"
-        _warn(rows, row, f"resource is blank, so {quote(rows.cells['agent'][row])} can {effect}")
-
-
-def _warn(rows: Rows, row: int, message: str) -> None:
-    warnings.warn(f"{rows.place(row)}: {message}", stacklevel=2)
+        warn(rows, row, f"resource is blank, so {quote(rows.cells['agent'][row])} can {effect}")

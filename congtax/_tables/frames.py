@@ -56,7 +56,8 @@ def _columns(frame: Any, columns: Columns) -> tuple[list[str], Any]:
     if not (hasattr(frame, "columns") and hasattr(frame, "__getitem__")):
         hint = "; read a file with load()" if isinstance(frame, str | Path) else ""
         raise InputError(f"{quote(frame)} is not a data frame or a dict of columns{hint}")
-    labels = list(getattr(frame, "column_names", frame.columns))  # Arrow's columns are the data
+    arrow = hasattr(type(frame), "column_names")  # whose `columns` are the data
+    labels = list(frame.column_names if arrow else frame.columns)
     header = list(map(_heading, labels))
     # A named level of a pandas index is a column too, unless it only repeats one.
     names = enumerate(getattr(getattr(frame, "index", None), "names", ()))

@@ -51,8 +51,9 @@ class _Header(Columns):
                 meant.append(name)
         if meant:
             return f"is not read (did you mean {quote(meant[0])}?); rename it"
-        if _slip(said, "capacity") or _slip(said, "demand"):
-            return outside_model("capacity" if said[0] == "c" else "demand")
+        for name in ("capacity", "demand"):
+            if _slip(said, name):
+                return outside_model(name)
         return self._misplaced[1] if re.fullmatch(self._misplaced[0], said) else None
 
 
@@ -97,7 +98,8 @@ RESOURCES = _CostHeader(
         "b": r"\balpha\b|^bpr b$",
         "power": r"\bbeta\b|^(bpr power|pow)$",
         "offset": r"\b(offset|intercept|constant)\b",
-        "c0, c1, ...": r"^(c|coef+|coefficient)s? \d+\b|^c[oil]$|^(linear|quadratic|cubic|slope)$",
+        "c0, c1, ...": r"^(c|coef+|coefficient)s? \d+\b"
+        r"|^(c ?[oil]|costs?|latency|linear|quadratic|cubic|slope)$",
     },
     (r"(fixed ?cost|count)s?", "describes agents, so move it to the table of actions"),
 )

@@ -29,6 +29,8 @@ def _parse(cell: str, notation: Notation) -> Floats:
         items = re.split("[;|]", text)
     elif ", " in text:
         items = text.split(", ")
+        if any("," in item for item in items) and notation in (Notation.POINT, Notation.UNKNOWN):
+            raise ValueError(f"its commas can be read in two ways, so {_MEND}")
     elif "," not in text or len(text.split()) > 1:
         items = text.split()
     else:
@@ -37,7 +39,9 @@ def _parse(cell: str, notation: Notation) -> Floats:
         grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text)
         if not bracketed and (decimal or grouped):
             raise ValueError(f"that could be one number or several, so {_MEND}")
-    if bracketed and not any("," in item for item in items):
+    if any(item.count(",") > 1 for item in items):  # a list within the list, or thousands?
+        raise ValueError(_MEND)
+    if "," not in "".join(items) and (bracketed or "," in text):
         notation = Notation.POINT
     values = parse_numbers([item.strip() for item in items], notation)
     if not (values.size and np.isfinite(values).all()):

@@ -12,6 +12,7 @@ from congtax._errors import InputError, suggest
 from congtax._model.costs import TYPE_CODES, TYPES, Cost, Polynomial, Table
 from congtax._model.outside import CAPACITIES
 from congtax._model.resources import CostArrays, Resources
+from congtax._tables.doubts import doubt_defaults
 from congtax._tables.frames import mention
 from congtax._tables.groups import first_repeat, number_texts
 from congtax._tables.headers import ARGUMENTS, COEFFICIENT
@@ -104,6 +105,8 @@ def _blocks(rows: Rows, types: NDArray[np.uint8], filled: dict[str, Mask]) -> It
                     _require_filled(
                         rows, chosen, field.name, filled, f"a {kind._type} cost needs it"
                     )
+                elif field.name in filled:
+                    doubt_defaults(rows, field.name, chosen & ~filled[field.name], default)
                 values.append(own.amounts(field.name, default))
             yield chosen, len(values), np.column_stack(values).ravel()
 
@@ -143,5 +146,6 @@ def _polynomials(rows: Rows, chosen: Mask, filled: dict[str, Mask]) -> Iterator[
             column = f"c{degree}"
             numbers, given = rows.numbers(column), filled[column]
             rows.require(np.isfinite(numbers) | ~given, column, "it must be a finite number")
+            doubt_defaults(rows, column, spread & ~given, 0)
             values[starts[given] + degree] = numbers[given]
         yield spread, lengths[spread], values
