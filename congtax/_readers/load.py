@@ -60,7 +60,7 @@ def load(path: PathLike, **options: Any) -> Any:
         return _load(file, given)
 
 
-def _load(file: Path, given: Mapping[str, object]) -> Game | NetworkGame:
+def _load(file: Path, given: Mapping[str, object]) -> Any:
     if _is_folder(file):
         file = _game_file(file)
     if folders.is_table(file, "link"):

@@ -108,6 +108,5 @@ class Auditor:
         replies = self._actions.replies(picks, stay, join, limits)
         for row in np.flatnonzero(~(replies >= limits) & (picks.amounts > 0))[:1]:
             agent = quote(self._game._agents[picks.groups[row]])
-            raise InputError(
-                f"agent {agent} pays {paid[row]:.12g}, and would pay {replies[row]:.12g} by switching"
-            )
+            now, then = paid[row], replies[row]
+            raise InputError(f"agent {agent} pays {now:.12g}, and {then:.12g} if it switches")

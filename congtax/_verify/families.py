@@ -68,7 +68,7 @@ class Family(ABC):
 
 
 def _weights(k: Floats, v: Floats) -> Floats:
-    """Poisson weights up to a factor in each row. Stirling's series avoids cancellation at large v."""
+    """Poisson weights, up to a factor in each row. At large v only Stirling's series is exact."""
     logs = xlogy(k, v) - gammaln(k + 1)
     stirling = (k - v) - k * np.log1p((k - v) / v) - np.log(k) / 2 - 1 / (12 * k) + 1 / (360 * k**3)
     logs = np.where(v > 1000, np.where(k > 0, stirling, -np.inf), logs)
