@@ -24,7 +24,7 @@ from congtax._readers.trips import read_trips
 from congtax._results.schema import SOLUTION, TAXES
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
-from congtax._text.documents import parse_json
+from congtax._text.documents import bulk_allocation, parse_json
 from congtax._text.source import PathLike, as_path, plain_name, read_text, reading, require_decoded
 
 _NETWORK_FORMAT = "congtax-network"
@@ -56,7 +56,8 @@ def load(path: PathLike, **options: Any) -> Any:
     What is doubtful but does not stop the reading, such as a wrong count, is a UserWarning.
     """
     file, given = as_path(path), given_options(options)
-    with reading(file, given.pop("encoding", None)):
+    # One pause for all of it: the parsed text is then freed before the collector can walk it.
+    with reading(file, given.pop("encoding", None)), bulk_allocation():
         return _load(file, given)
 
 

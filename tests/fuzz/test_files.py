@@ -21,6 +21,7 @@ from congtax._batch.solver import Solver
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
+KINDS = ["game", "network", "solution", "network solution", "taxes"]
 FOLDERS = ["cluster-tables", "town-gmns", "town-tntp"]
 
 
@@ -43,7 +44,13 @@ def as_json(tree):
     return json.dumps(tree).encode()
 
 
-@pytest.mark.parametrize("kind", ["game", "network", "solution", "network solution", "taxes"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_undamaged_documents_load(tmp_path, kind):
+    (file := tmp_path / "game.json").write_bytes(as_json(document(kind)))
+    assert ct.load(file).to_dict() == document(kind)
+
+
+@pytest.mark.parametrize("kind", KINDS)
 @fuzz(100)
 @given(data=st.data())
 def test_documents(tmp_path, kind, data):
