@@ -33,7 +33,7 @@ def test_whole_solves_against_the_relaxation_alone(bench):
 def test_two_workers(bench):
     games = list(small_games(bench.size(3000, 100)))
     two = bench.ours(lambda: figures(games, 2), rounds=5)
-    one = bench.peer("one worker", lambda: figures(games, 1), rounds=5, patience=30)
+    one = bench.peer("one worker", lambda: figures(games, 1), rounds=5)
 
     assert two.answer == one.answer
     bench.record(f"solve_many, {len(games):,} small games, two workers", two, one, at_least=1.7)

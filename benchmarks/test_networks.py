@@ -30,6 +30,7 @@ def continuous_optimum(game):
     return travel_time(game, taxes.parameters / 1000)
 
 
+@pytest.mark.headline(5)
 @pytest.mark.filterwarnings("ignore:::aequilibrae")
 @pytest.mark.parametrize(
     ("name", "gap", "target"), [("Anaheim", 1e-6, 100), ("Chicago-Sketch", 1e-4, 20)]

@@ -6,6 +6,7 @@ from peers_relaxation import clarabel_call, osqp_call
 import congtax as ct
 
 
+@pytest.mark.headline(1)
 @pytest.mark.parametrize(
     ("family", "full", "quick", "target"),
     [("placement", 10_000, 400, 300), ("bundles", 2_000, 100, 600)],
