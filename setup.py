@@ -7,7 +7,6 @@ an editable install whose extensions come from a wheel (`make test WHEEL=...`).
 
 import os
 import shutil
-import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -37,21 +36,32 @@ class BuildWithSources(build_py):
 
 # No fused multiply-add unless asked for, so that every processor gives the same answer.
 # csrc/CMakeLists.txt has the same floating-point flags.
-unix_flags = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-pthread"]
-compile_flags = [] if sys.platform == "win32" else unix_flags
-link_flags = [] if sys.platform == "win32" else ["-pthread"]
+compile_flags = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-pthread"]
+
+link_flags = ["-pthread"]
 warnings = ["-Wall", "-Wextra", "-Werror"] if os.getenv("CONGTAX_STRICT") else []
 if os.getenv("CONGTAX_SANITIZE"):
     sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
     compile_flags += [*sanitizers, "-O1", "-g1", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS"]
     link_flags += sanitizers
 
+
+def joined_bindings() -> str:
+    """One file that includes all the bindings, so that pybind11's templates compile only once."""
+    joined = Path("build", "bindings.cpp")
+    text = "".join(f'#include "../{name}"\n' for name in files("src", "*.cpp"))
+    if not joined.exists() or joined.read_text() != text:
+        joined.parent.mkdir(exist_ok=True)
+        joined.write_text(text)
+    return joined.as_posix()
+
+
 # csrc/api serves C++ programs only.
 kernels = [name for name in files("csrc", "*.cpp") if not name.startswith("csrc/api/")]
 core = Pybind11Extension(
     "congtax._core",
-    files("src", "*.cpp") + kernels,
-    depends=files("src", "*.hpp") + files("csrc", "*.hpp"),
+    [joined_bindings(), *kernels],
+    depends=files("src", "*.[ch]pp") + files("csrc", "*.hpp"),
     include_dirs=["csrc"],
     cxx_std=17,
     extra_compile_args=compile_flags + warnings,

@@ -1,37 +1,51 @@
 // Costs, and p, f and ρ in bulk.
 #include "bindings.hpp"
+#include "costs/bulk.hpp"
 #include "costs/rho.hpp"
 
 namespace congtax::bindings {
 namespace {
 
-// out[i] = formula(curve, i), for the curve of resources[i], or of resource 0 if none are given.
+// out[i] = formula(curve of resources[i], i)
 template <class Formula>
 py::array_t<double> evaluate(const Costs& costs, const Array<Index>& resources, py::ssize_t size,
                              Formula formula) {
   const std::size_t count = static_cast<std::size_t>(size);
-  const Index* which = resources.size() > 0 ? resources.data() : nullptr;
-  if (which) require_size("resources", static_cast<std::size_t>(resources.size()), count);
-  if (count > 0 && (which ? *std::max_element(which, which + count) : 0) >= costs.size()) {
+  const Index* which = resources.data();
+  require_size("resources", static_cast<std::size_t>(resources.size()), count);
+  if (count > 0 && *std::max_element(which, which + count) >= costs.size()) {
     throw InputError("a resource is out of range");
   }
   py::array_t<double> result(size);
   double* out = result.mutable_data();
   Run{kInfinity, 1, py::none()}([&](Context context) {
-    constexpr std::size_t kSlice = 1024;
-    for (std::size_t first = 0; first < count; first += kSlice) {
-      const std::size_t last = std::min(count, first + kSlice);
-      if (which) {
-        for (std::size_t i = first; i < last; ++i) out[i] = formula(costs[which[i]], i);
-      } else {
-        costs[0].visit([&](const auto& curve) {
-          for (std::size_t i = first; i < last; ++i) out[i] = formula(curve, i);
-        });
-      }
-      context.control.attend();
-    }
+    Pacer pacer(context.control);
+    for (std::size_t i = 0; i < count; ++i)
+      out[i] = formula(costs[which[i]], i), pacer.attend_after(4);
   });
   return result;
+}
+
+// For the first resource: f if there are loads, else p or a derivative. None if the core refuses.
+py::object bulk(const Costs& costs, const std::optional<Array<double>>& loads,
+                const Array<double>& parameters, int derivative) {
+  const std::size_t count = static_cast<std::size_t>(parameters.size());
+  if (loads) require_size("x", static_cast<std::size_t>(loads->size()), count);
+  require_size("costs", costs.size(), 1);
+  py::array_t<double> result(parameters.size());
+  const double *x = loads ? loads->data() : nullptr, *v = parameters.data();
+  double* out = result.mutable_data();
+  const bool sound = Run{kInfinity, 1, py::none()}([&](Context context) {
+    const std::size_t slice = costs[0].family == Curve::Family::polynomial ? 65536 : 1024;
+    for (std::size_t i = 0; i < count; i += slice, context.control.attend()) {
+      const std::size_t size = std::min(slice, count - i);
+      if (!(x ? bulk_taxed(costs[0], x + i, v + i, size, out + i)
+              : bulk_poisson(costs[0], derivative, v + i, size, out + i)))
+        return false;
+    }
+    return true;
+  });
+  return sound ? py::object(result) : py::none();
 }
 
 py::array_t<double> poisson(const Costs& costs, const Array<Index>& resources,
@@ -83,6 +97,7 @@ void bind_costs(py::module_& module) {
       .def("poisson", &poisson)
       .def("poisson_terms", &poisson_terms)
       .def("taxed", &taxed)
+      .def("bulk", &bulk)
       .def("rho", &worst_rho, py::call_guard<py::gil_scoped_release>());
   def_array(type, "types", [](const Costs& c) -> auto& { return c.list().types; });
   def_array(type, "starts", [](const Costs& c) -> auto& { return c.list().starts; });

@@ -19,7 +19,7 @@ from congtax._errors import InputError, ResourceError, quote
 
 MAX_TABLE_LENGTH = 10_000_000
 MAX_LOAD = 1e13
-NO_RESOURCES = np.zeros(0, np.uint32)
+_OVERFLOW = "the cost overflows at so large a load; scale it down"
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,16 @@ def whole_loads(name: str, loads: object) -> Floats:
 def shaped(values: Floats, shape: tuple[int, ...]) -> float | Floats:
     """Flat results from the core, as a float or an array of the arguments' shape."""
     if values.size and not np.isfinite(values.max()):
-        raise InputError("the cost overflows at so large a load; scale it down")
+        raise InputError(_OVERFLOW)
+    return values.reshape(shape) if shape else float(values[0])
+
+
+def _checked(values: Floats | None, shape: tuple[int, ...], x: object, v: object) -> float | Floats:
+    """The core checks as it goes, and only after it has refused do we look for the cause."""
+    if values is None:
+        whole_loads("x", x)
+        checks.amounts("v", v, None, MAX_LOAD)
+        raise InputError(_OVERFLOW)
     return values.reshape(shape) if shape else float(values[0])
 
 
@@ -170,10 +179,11 @@ def poisson_cost(cost: Cost, v: ArrayLike, derivative: int = 0) -> float | Float
     >>> poisson_cost(Polynomial([0, 1]), 3)
     12.0
     """
-    means = checks.amounts("v", v, None, MAX_LOAD)
+    means = checks.floats("v", v, None)
     order = checks.whole("derivative", derivative, 0, 2)
-    values = require_cost("cost", cost)._compiled.poisson(NO_RESOURCES, means, order)
-    return shaped(values, means.shape)
+    return _checked(
+        require_cost("cost", cost)._compiled.bulk(None, means, order), means.shape, 0, v
+    )
 
 
 @overload
@@ -188,10 +198,9 @@ def taxed_cost(cost: Cost, x: ArrayLike, v: ArrayLike) -> float | Floats:
     >>> taxed_cost(Polynomial([0, 1]), [1, 2], 0.5)
     array([1.5, 2.5])
     """
-    loads, means = whole_loads("x", x), checks.amounts("v", v, None, MAX_LOAD)
+    loads, means = checks.floats("x", x, None), checks.floats("v", v, None)
     try:
         loads, means = np.broadcast_arrays(loads, means)
     except ValueError:
         raise InputError(f"x {loads.shape} and v {means.shape} do not broadcast") from None
-    values = require_cost("cost", cost)._compiled.taxed(NO_RESOURCES, loads, means)
-    return shaped(values, loads.shape)
+    return _checked(require_cost("cost", cost)._compiled.bulk(loads, means, 0), loads.shape, x, v)
