@@ -1,7 +1,7 @@
 # Every target sets up what it needs in .venv, and rebuilds the extensions if their sources changed.
 #
 #   make demo | test | lint | bench | embed | clean
-#   ARGS="..."    goes to pytest, as in `make bench ARGS=--quick`
+#   ARGS="..."    goes to pytest, as in `make bench ARGS=--quick`, "-m headline" or "-k kernels"
 #   WHEEL=x.whl   takes the extensions from a wheel of this checkout, in place of compiling them
 
 PYTHON ?= python3
@@ -32,7 +32,7 @@ lint: .venv/with-lint
 	  $(wildcard examples/cpp/*.cpp tests/embedding/*.cpp)
 
 bench: .venv/with-test .venv/with-bench
-	$(BIN)/python -m pytest benchmarks --benchmark-columns=min,median,rounds $(ARGS)
+	$(BIN)/python -m pytest benchmarks --benchmark-quiet $(ARGS)
 
 embed: .venv/built
 	$(PIP) cmake

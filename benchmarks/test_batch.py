@@ -1,12 +1,8 @@
 """Batches of games with 100 agents, 50 resources and 4 actions of 3 resources, at d = 1."""
 
-import json
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
 from batch_memory import small_games
+from harness import run_script
 from peers_relaxation import clarabel_call, osqp_call
 
 import congtax as ct
@@ -41,8 +37,7 @@ def test_two_workers(bench):
 
 def test_memory_is_flat(bench):
     count = bench.size(100_000, 1000)
-    command = [sys.executable, Path(__file__).with_name("batch_memory.py"), str(count)]
-    found = json.loads(bench.ours(lambda: subprocess.check_output(command), rounds=1).answer)
+    found = bench.ours(lambda: run_script("batch_memory.py", count), rounds=1).answer
 
     work = f"growth of peak memory, game {count // 10:,} to {count:,}"
     bench.record_figure(work, found["growth"], " MB", at_most=5)

@@ -2,12 +2,9 @@
 
 import csv
 import json
-import os
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
+from harness import real_data, run_script
 
 import congtax as ct
 
@@ -43,21 +40,14 @@ def write_tables(folder, document):
                 writer.writerows([name, k, used, fixed[k]] for used in action)
 
 
-def measure(folder):
-    command = [sys.executable, Path(__file__).with_name("load_once.py"), folder]
-    return json.loads(subprocess.check_output(command))
-
-
 @pytest.mark.parametrize(("form", "write"), [("JSON", write_document), ("CSV", write_tables)])
 def test_loading_is_linear(bench, tmp_path, form, write):
-    if not (data := os.environ.get("CONGTAX_DATA")):
-        pytest.skip("set CONGTAX_DATA to the folder of real games and networks")
     name = bench.size("flights-month.json.gz", "flights-day.json")
-    game = ct.load(Path(data, "games", name))
+    game = ct.load(real_data("games", name))
     write(tmp_path, copies(game.to_dict(), 1))
-    one = measure(tmp_path)
+    one = run_script("load_once.py", tmp_path)
     write(tmp_path, copies(game.to_dict(), 10))
-    ten = bench.ours(lambda: measure(tmp_path), rounds=1).answer
+    ten = bench.ours(lambda: run_script("load_once.py", tmp_path), rounds=1).answer
 
     assert (one["agents"], ten["agents"]) == (game.num_agents, 10 * game.num_agents)
     work = f"load {name.partition('.')[0]} as {form}"

@@ -1,23 +1,11 @@
 """Road networks: design_taxes against AequilibraE, and what the rest of a solve adds."""
 
-import json
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
+from harness import real_data, run_script
 from peers_networks import aequilibrae_call, travel_time
 
 import congtax as ct
-
-
-def folder(name):
-    path = Path(os.environ.get("CONGTAX_DATA", ""), "tntp", name)
-    if not path.is_dir():
-        pytest.skip(f"set CONGTAX_DATA to the folder that holds tntp/{name}")
-    return path
 
 
 def continuous_optimum(game):
@@ -38,7 +26,7 @@ def continuous_optimum(game):
 def test_design_taxes(bench, name, gap, target):
     pytest.importorskip("aequilibrae")
     name, gap = bench.size((name, gap), ("SiouxFalls", 1e-3))
-    game = ct.load(folder(name))
+    game = ct.load(real_data("tntp", name))
     ours = bench.ours(lambda: ct.design_taxes(game, tol=1e-6))
     peer = bench.peer("AequilibraE", aequilibrae_call(game, gap), rounds=1)
 
@@ -54,8 +42,9 @@ def test_design_taxes(bench, name, gap, target):
     "name", ["SiouxFalls", "Anaheim", "Barcelona", "Berlin-Friedrichshain", "Chicago-Sketch"]
 )
 def test_solve(bench, name):
-    name = bench.size(name, "SiouxFalls")
-    game = ct.load(folder(name))
+    if bench.quick and name != "SiouxFalls":
+        pytest.skip("a quick run takes the smallest network only")
+    game = ct.load(real_data("tntp", name))
     taxes = bench.ours(lambda: ct.design_taxes(game), rounds=5)
     whole = bench.peer("solve", lambda: ct.solve(game))
 
@@ -69,7 +58,7 @@ def test_solve(bench, name):
 def test_real_powers(bench):
     """A power of 4.001 is nearly the same problem as 4, but takes the path for real powers."""
     name = bench.size("Anaheim", "SiouxFalls")
-    game = ct.load(folder(name))
+    game = ct.load(real_data("tntp", name))
     document = game.to_dict()
     for link in document["links"].values():
         link["time"]["power"] += 1e-3
@@ -84,8 +73,8 @@ def test_real_powers(bench):
 
 def test_peak_memory(bench):
     name = bench.size("Berlin-Center", "SiouxFalls")
-    command = [sys.executable, Path(__file__).with_name("peak_memory.py"), folder(name).resolve()]
-    found = json.loads(bench.ours(lambda: subprocess.check_output(command), rounds=1).answer)
+    folder = real_data("tntp", name)
+    found = bench.ours(lambda: run_script("peak_memory.py", folder), rounds=1).answer
 
     bench.record_figure(f"peak memory, {name}", found["megabytes"], " MB", at_most=2000)
     assert found["status"] in ("converged", "optimal")

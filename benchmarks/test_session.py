@@ -1,15 +1,11 @@
 """A scheduler's work: re-solving after a few changes, keeping a deadline, and running for long."""
 
-import json
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 from churn import Churn, apply
-from harness import Timed
+from harness import Timed, run_script
 from oracles import Oracle
 
 import congtax as ct
@@ -83,8 +79,7 @@ def test_time_limit(bench, caller):
 
 def test_memory_over_a_million_changes(bench):
     changes = bench.size(1_000_000, 10_000)
-    command = [sys.executable, Path(__file__).with_name("session_memory.py"), str(changes), "100"]
-    found = json.loads(bench.ours(lambda: subprocess.check_output(command), rounds=1).answer)
+    found = bench.ours(lambda: run_script("session_memory.py", changes, 100), rounds=1).answer
 
     work = f"session, growth of memory over {changes:,} changes"
     bench.record_figure(work, found["megabytes"], " MB", at_most=2)
