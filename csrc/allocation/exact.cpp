@@ -92,6 +92,7 @@ class Flow {
   }
 
   void run(Control& control) {
+    for (Index r = 0; r <= free_; ++r) note_room(r);
     for (Index pass = 0;; ++pass) {
       // Long price steps can in principle go round in circles; short ones provably cannot.
       long_steps_ = pass < 200;
@@ -133,6 +134,7 @@ class Flow {
     double price = 0, distance = kInfinity;
     Index first_edge = 0, parent = 0, action = 0;
     bool scanned = false;
+    bool roomy[2] = {};  // a hint: it could give (0) or take (1) an agent at its price
   };
   struct Edge {
     Index node, action;
@@ -171,6 +173,12 @@ class Flow {
     const double load = loads_[r], most = game_.max_loads()[r];
     if (Up) return last_true(0, most, load, [&](double x) { return fits<true>(r, x); }) - load;
     return load + last_true(-most, 0, -load, [&](double x) { return fits<false>(r, -x); });
+  }
+
+  void note_room(Index r) {
+    const double load = loads_[r];
+    nodes_[r].roomy[0] = r == free_ ? load > 0 : fits<false>(r, load - 1);
+    nodes_[r].roomy[1] = r == free_ || fits<true>(r, load + 1);
   }
 
   void push(const Event& event) {
@@ -218,6 +226,8 @@ class Flow {
       next.parent = u;
       next.action = edge.action;
       distance == node.distance ? queue_.push_back(edge.node) : push({distance, 0, 0, edge.node});
+      // Going there at once spares the search a whole generation, which is most of its work.
+      if (distance == node.distance && next.roomy[Up]) std::swap(queue_[head_], queue_.back());
     }
   }
 
@@ -234,10 +244,10 @@ class Flow {
     double surplus = 0;
     Event last{};
 
-    for (std::size_t head = 0;;) {
-      if (head < queue_.size()) {
-        last = {nodes_[queue_[head]].distance, 0, 0, queue_[head]};
-        ++head;
+    for (head_ = 0;;) {
+      if (head_ < queue_.size()) {
+        last = {nodes_[queue_[head_]].distance, 0, 0, queue_[head_]};
+        ++head_;
       } else {
         std::pop_heap(heap_.begin(), heap_.end());
         last = heap_.back();
@@ -268,6 +278,9 @@ class Flow {
       node.scanned = false;
     }
     if (last.units > 0) nodes_[last.node].price = threshold<Up>(last.node, last.load);
+    for (const Index u : last.distance > 0 ? Span<Index>(reached_) : Span<Index>()) {
+      if (u < first_group_) note_room(u);
+    }
     if (last.node == source) return;
     const double still_wanted = last.distance > 0 ? -room<Up>(source) : wanted;
     augment<Up>(source, last.node, std::min(still_wanted, room<Up>(last.node)));
@@ -285,6 +298,8 @@ class Flow {
     }
     loads_[source] -= Up ? agents : -agents;
     loads_[target] += Up ? agents : -agents;
+    note_room(source);
+    note_room(target);
   }
 
   const Game& game_;
@@ -297,6 +312,7 @@ class Flow {
   std::vector<double> loads_;
   std::vector<Edge> edges_;
   std::vector<Index> reached_, queue_;
+  std::size_t head_ = 0;  // of the queue
   std::vector<Event> heap_;
   bool long_steps_ = true;
 };

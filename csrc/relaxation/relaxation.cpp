@@ -50,15 +50,7 @@ class Strategy {
   double last_gap_ = kInfinity, best_gap_ = kInfinity;
 };
 
-// A smaller and cheaper rule for ℓ of degree 1 or less.
-struct Affine {
-  double b1, twice_b2;
-
-  double poisson(double v) const { return v * (b1 + 0.5 * twice_b2 * v); }
-  Slope slope(double v) const { return {b1 + twice_b2 * v, twice_b2}; }
-};
-
-// And for a power of 4, the usual one on roads, without a pointer to follow.
+// The rule for a power of 4, the usual one on roads, without a pointer to follow.
 struct Quartic {
   double c[5];  // p'(v) = Σ c[j]·v^j
 
@@ -86,7 +78,7 @@ Relaxation relax_with(const Game& game, MakeRule make_rule, Choices start, doubl
   const auto value = [&] {
     Sum sum;
     sum += pricing.fixed;
-    for (const auto& node : descent.nodes) sum += node.rule.poisson(node.load);
+    for (const auto& node : descent.nodes) sum += node.value();
     return sum.value();
   };
   const auto measure = [&] {

@@ -23,8 +23,26 @@ struct alignas(64) Node {
     curvature = slope.curvature;
   }
 
+  double value() const { return rule.poisson(load); }
+
   double price, curvature, load;
   Rule rule;
+};
+
+// ℓ of degree 1 or less. Its curvature never changes, so half a cache line will do.
+struct Affine {
+  double first, curvature;
+};
+
+template <>
+struct alignas(32) Node<Affine> {
+  Node(Affine given, double value) : curvature(given.curvature), first(given.first) {
+    set_load(value);
+  }
+  void set_load(double value) { price = first + curvature * (load = std::abs(value)); }
+  double value() const { return load * (first + 0.5 * curvature * load); }
+
+  double price, curvature, load, first;
 };
 
 struct StepPolicy {
@@ -97,7 +115,7 @@ class Stepper {
       const Group& group = first[lane * stride];
       basins.total[lane] = group.total;
       for (Index k = 0, o = group.first; k < size; ++k, ++o) {
-        double price = options[o].fixed, curvature = -0.0;
+        double price = block.fixed_cost(o), curvature = -0.0;
         visit(o, [&](const Node<Rule>& node) { price += node.price, curvature += node.curvature; });
         basins.amount[k][lane] = options[o].amount;
         basins.price[k][lane] = price;
@@ -116,7 +134,7 @@ class Stepper {
         double both = 0;
         for (Index k = 0, o = group.first; k < size; ++k, ++o) {
           const double change = basins.next[k][lane] - basins.amount[k][lane];
-          double prices = 2 * (options[o].fixed - least);
+          double prices = 2 * (block.fixed_cost(o) - least);
           options[o].amount = basins.next[k][lane];
           visit(o, [&](Node<Rule>& node) {
             const double before = node.price;
@@ -137,8 +155,11 @@ class Stepper {
     return gap;
   }
 
+  static double fixed_cost(const Block& block, const Option& option) {
+    return block.fixed_cost(static_cast<Index>(&option - block.options.data()));
+  }
   double quote(const Block& block, const Option& option) const {
-    double sum = option.fixed;
+    double sum = fixed_cost(block, option);
     for (const Index r : block.resources_of(option)) sum += nodes_[r].price;
     return sum;
   }
@@ -182,7 +203,7 @@ class Stepper {
     Option *from = &one, *to = &other;
     Span<Index> left = block.resources_of(one), joined = block.resources_of(other);
     if (overlapping) difference_.reduce(left, joined);
-    double gain = from->fixed - to->fixed, curvature = 0;
+    double gain = fixed_cost(block, one) - fixed_cost(block, other), curvature = 0;
     for (const Index r : left) gain += nodes_[r].price, curvature += nodes_[r].curvature;
     for (const Index r : joined) gain -= nodes_[r].price, curvature += nodes_[r].curvature;
     if (gain < 0) std::swap(from, to), std::swap(left, joined), gain = -gain;
@@ -193,7 +214,8 @@ class Stepper {
       for (const Index r : left) nodes_[r].set_load(nodes_[r].load - step);
       for (const Index r : joined) nodes_[r].set_load(nodes_[r].load + step);
     } else {
-      step = checked_step(left, joined, from->fixed - to->fixed, gain, step);
+      step =
+          checked_step(left, joined, fixed_cost(block, *from) - fixed_cost(block, *to), gain, step);
     }
     from->amount -= step;
     to->amount += step;

@@ -48,10 +48,11 @@ void WorkingSet::select(Block& block, Index first_group, Index last_group, const
     block.fixed += amounts[k] * menu.fixed_costs[base + k];
   }
 
+  const Index groups = last_group - first_group;
   std::array<Chosen*, Block::kShapes> next;
   for (Index shape = 0; shape < Block::kShapes; ++shape) {
-    scratch.chosen[shape].resize(last_group - first_group);
-    next[shape] = scratch.chosen[shape].data();
+    if (scratch.room.size() < Block::kShapes * groups) scratch.room.resize(Block::kShapes * groups);
+    next[shape] = scratch.room.data() + shape * groups;
   }
   double gap = 0, spread = 0;
   Sum cheapest;
@@ -79,7 +80,7 @@ void WorkingSet::select(Block& block, Index first_group, Index last_group, const
   }
   block.moving = 0;
   for (Index shape = 0; shape < Block::kShapes; ++shape) {
-    scratch.chosen[shape].resize(static_cast<Index>(next[shape] - scratch.chosen[shape].data()));
+    scratch.chosen[shape] = {scratch.room.data() + shape * groups, next[shape]};
     block.moving += count_of(scratch.chosen[shape]);
   }
   block.gap = gap;
@@ -92,7 +93,7 @@ void WorkingSet::gather(Block& block, const Choices& choices, const std::vector<
   const Menu& menu = *choices.menu;
   Index options = 0, entries = 0;
 
-  for (const std::vector<Chosen>& list : scratch.chosen) {
+  for (const Span<Chosen> list : scratch.chosen) {
     for (const Chosen& chosen : list) {
       options += chosen.last - chosen.first;
       for (Index i = chosen.first; i < chosen.last && menu.width != 1; ++i) {
@@ -104,6 +105,8 @@ void WorkingSet::gather(Block& block, const Choices& choices, const std::vector<
   for (std::vector<Block::Group>& groups : block.groups) groups.clear();
   block.options.resize(options);
   block.actions.resize(options);
+  block.fixed_mask = menu.fixed_costs.empty() ? 0 : kNoIndex;
+  block.fixed_costs.resize(block.fixed_mask ? options : 1);
   block.resources.resize(entries);
   Index* resources = block.resources.data();
   Index o = 0, end = 0;
@@ -113,8 +116,13 @@ void WorkingSet::gather(Block& block, const Choices& choices, const std::vector<
       const Index first = o;
       for (Index i = chosen.first; i < chosen.last; ++i, ++o) {
         const Index a = block.actions[o] = scratch.wanted[i], from = end;
-        for (const Index r : menu.action(a)) resources[end++] = r;
-        block.options[o] = {choices.amounts[a], menu.fixed(a), from, end};
+        if (menu.width == 1) {
+          resources[end++] = menu.resources[a];
+        } else {
+          for (const Index r : menu.action(a)) resources[end++] = r;
+        }
+        block.options[o] = {choices.amounts[a], from, end};
+        block.fixed_costs[o & block.fixed_mask] = menu.fixed(a);
       }
       bool overlapping = menu.overlapping[chosen.group];
       if (overlapping) {

@@ -13,7 +13,7 @@
 namespace congtax {
 
 struct Option {
-  double amount, fixed;
+  double amount;
   Index first, last;  // into the block's resources
 };
 
@@ -28,6 +28,7 @@ struct Block {
   static constexpr Index kOverlapping = 0, kWide = 1, kWidest = Basins::kMaxOptions,
                          kShapes = kWidest + 1;
 
+  double fixed_cost(Index option) const { return fixed_costs[option & fixed_mask]; }
   Span<Index> resources_of(const Option& option) const {
     return {resources.data() + option.first, resources.data() + option.last};
   }
@@ -35,6 +36,8 @@ struct Block {
   using Shapes = std::array<std::vector<Group>, kShapes>;
   Shapes groups, hot;
   std::vector<Option> options;
+  std::vector<double> fixed_costs;  // of each option, or one 0 for all
+  Index fixed_mask = 0;
   std::vector<Index> actions;  // each option's place in the menu
   std::vector<Index> resources;
   bool single = false;  // option i has resources[i] alone
@@ -64,7 +67,8 @@ class WorkingSet {
   struct alignas(64) Scratch {
     std::vector<double> quotes;
     std::vector<Index> wanted, uses;
-    std::array<std::vector<Chosen>, Block::kShapes> chosen;
+    std::vector<Chosen> room;
+    std::array<Span<Chosen>, Block::kShapes> chosen;  // in `room`
   };
   void select(Block& block, Index first_group, Index last_group, const Choices& choices,
               const std::vector<double>& counts, const std::vector<double>& price, Scratch&) const;
