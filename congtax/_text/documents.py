@@ -154,7 +154,12 @@ def check_header(document: Any, name: str, version: int = 1) -> None:
     if document.get("format", name) != name:
         raise InputError(f"$.format is {quote(document['format'])}; {name!r} was expected")
     found = document.get("version", version)
-    if found != version or isinstance(found, bool):
+    if type(found) is not int or found < 1:
+        raise InputError(
+            f"$.version is {quote(found)}; it must be a whole number from 1, with no quotes or "
+            f"decimal point. Write {version}"
+        )
+    if found > version:
         raise InputError(
             f"$.version is {quote(found)}; this release reads version {version}. "
             "A later version needs a later congtax"
