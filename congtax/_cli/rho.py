@@ -43,16 +43,21 @@ def rho(
     """Give rho, and Makarychev and Sviridenko's factor, for the worst resource of GAME or for one
     cost.
 
-    For example, `congtax rho --cost 1,1` is for the cost 1 + x.
+    For example, `congtax rho --cost 1,1` is for the cost 1 + x. Beside a table of actions, --cost
+    is the cost of its resources.
     """
+    if path is not None and degree is None:
+        click.get_current_context().invoke(_of_game, path=path, cost=cost, as_json=as_json, **how)
+        return
     if [path, cost, degree].count(None) != 2:
         raise click.UsageError("give exactly one of GAME, --cost and --degree")
+    for name, value in how.items():
+        if value is not None and value is not False:
+            raise click.UsageError(f"--{name.replace('_', '-')} is for reading GAME; drop it")
     if cost is not None:
         _report(costs.parse_cost(cost), as_json)
     elif degree is not None:
         _report(congtax.Power(1, degree), as_json)
-    else:
-        click.get_current_context().invoke(_of_game, path=path, as_json=as_json, **how)
 
 
 # GAME is optional here, but is read with the same options as everywhere else.

@@ -33,6 +33,12 @@ def test_rho_of_a_game_and_a_network(cli, example):
     assert found["rho"] == ct.rho(ct.load(town, agent_size=10))
 
 
+def test_rho_of_a_table_with_one_cost(cli, example):
+    actions = example.with_name("cluster-tables") / "actions.csv"
+    assert json.loads(cli("rho", actions, "--cost", "0,0,1", "--json").stdout)["rho"] == 5
+    assert "is for tables" in cli("rho", example, "--cost", "0,1").stderr
+
+
 @pytest.mark.parametrize(
     ("words", "make"),
     [
@@ -69,6 +75,8 @@ def test_the_parts_of_the_reduction(cli):
     [
         ("rho", "exactly one"),
         ("rho --cost 1 --degree 2", "exactly one"),
+        ("rho game.json --degree 2", "exactly one"),
+        ("rho --cost 0,1 --agent-size 0", "--agent-size is for reading GAME"),
         ("rho --cost 1,x", "cannot read"),
         ("rho --cost {", "cannot read"),
         ("rho --cost 1,-1", "decreases"),
