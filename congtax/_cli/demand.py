@@ -22,7 +22,7 @@ def describe_demand(game: NetworkGame) -> list[str]:
         lines += [
             f"Rounding changed {counted(report.rounded_pairs, 'pair')}, each by under one agent, "
             f"and left {report.emptied_pairs:,} with none.",
-            f"It added or took {number(report.moved)} trips, and changed the total by {net:+.4g}.",
+            f"Trips that it added or took: {number(report.moved)}. Net change: {net:+.4g}.",
         ]
     else:
         lines.append("No rounding was needed.")
