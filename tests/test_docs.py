@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import itertools
 import pkgutil
 import re
@@ -14,6 +15,7 @@ from pathlib import Path
 import pytest
 
 import congtax
+from congtax._cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -82,9 +84,26 @@ def test_the_readme_lists_every_page():
     assert [p.name for p in PAGES[1:] if f"({p.relative_to(ROOT).as_posix()}" not in readme] == []
 
 
-def test_the_manual_mentions_every_public_name():
-    manual = "".join(page.read_text("utf-8") for page in PAGES)
-    assert [name for name in congtax.__all__ if not re.search(rf"[`.]{name}\b", manual)] == []
+@pytest.mark.parametrize("module", [congtax, congtax.generate, congtax.plot])
+def test_the_reference_has_every_public_name_and_its_arguments(module):
+    reference = (ROOT / "docs" / "python.md").read_text("utf-8")
+    for name in module.__all__:
+        assert re.search(rf"[`.]{name}\b", reference), name
+        if inspect.isfunction(function := getattr(module, name)):
+            listed = re.findall(rf"`{name}\(([^`]*)\)`", reference)
+            found = [re.findall(r"(?:^|, )\**(\w+)", arguments) for arguments in listed]
+            assert list(inspect.signature(function).parameters) in found, name
+
+
+def flags(command):
+    found = {flag for p in command.params for flag in p.opts + p.secondary_opts if flag[0] == "-"}
+    return found.union(*map(flags, getattr(command, "commands", {}).values()))
+
+
+def test_the_command_line_page_has_exactly_the_commands_and_their_flags():
+    page = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    assert set(re.findall(r"^## congtax (\w+)", page, re.MULTILINE)) == set(main.commands)
+    assert set(re.findall(r"--[a-z][a-z-]*", page)) == flags(main) | {"--help"}
 
 
 def test_docstring_examples(tmp_path, monkeypatch):
