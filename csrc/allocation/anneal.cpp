@@ -14,9 +14,14 @@ constexpr double kHot = 4;
 constexpr double kCold = 0.4;
 constexpr double kKept = 3;
 
+constexpr double kWarm = 1;           // the first temperature of a search near changes
+constexpr double kNearMoves = 12.0;   // weighed for each action near changes
+constexpr double kMovesPerGap = 3e6;  // for each action, times the squared gap
+
 // Moves to weigh. Where cost and bound are close, little is left to find.
 double budget(double gap, double actions) {
-  return std::clamp(3e6 * gap * gap, 10.0, std::clamp(1e6 / actions, 60.0, 1200.0)) * actions;
+  return std::clamp(kMovesPerGap * gap * gap, 10.0, std::clamp(1e6 / actions, 60.0, 1200.0)) *
+         actions;
 }
 
 template <class Family>
@@ -186,12 +191,12 @@ Choices anneal(const Game& game, const Allocation& start, const Bound& bound,
   std::vector<double> quotes(menu.actions());
   menu.quote_all(0, menu.actions(), bound.prices.data(), quotes.data());
   const double scale = regret / (1 + Shortlist::count_torn(best, quotes, regret / game.groups()));
-  const double hot = (near ? 1 : kHot) * scale, cold = kCold * scale;
+  const double hot = (near ? kWarm : kHot) * scale, cold = kCold * scale;
   Shortlist list(game, best, quotes, kKept * scale);
   const std::vector<Index> starts = list.actions_near(near);
   if (starts.empty()) return best;
-  const double work =
-      effort * (near ? 12.0 * count_of(starts) : budget(regret / start.cost, count_of(starts)));
+  const double work = effort * (near ? kNearMoves * count_of(starts)
+                                     : budget(regret / start.cost, count_of(starts)));
   const Index stages = near ? 4 : kStages;
   game.costs().visit([&](const auto& curves) {
     Annealer annealer(curves, list, start, bound.prices, seed);

@@ -15,6 +15,9 @@ constexpr double kRamp = 1.5;
 constexpr Index kRecentrings = 2;  // in each pass
 constexpr Index kSweeps = 3;       // after each of them
 
+constexpr double kStretch = 1.5;  // of the Newton step
+constexpr double kTarget = 0.2;   // for the sweeps, as a share of the pass's gap
+
 template <class Family>
 struct Staircase {
   Family curve;
@@ -61,7 +64,7 @@ LinearRelaxation search_with(const Game& game, const std::vector<Family>& curves
     node.rule.shift = kRamp * std::max(node.load - 0.5, 0.0);
     node.set_load(node.load);
   }
-  const StepPolicy policy{1.5, 0.8, false};
+  const StepPolicy policy{kStretch, 0.8, false};
 
   std::vector<double> loads(game.resources());
   for (Index pass = 0;; ++pass) {
@@ -86,7 +89,7 @@ LinearRelaxation search_with(const Game& game, const std::vector<Family>& curves
         node.rule.recentre(node.load);
         node.set_load(node.load);
       }
-      outcome = descent.improve({policy, 0.2 * pricing.gap, kSweeps});
+      outcome = descent.improve({policy, kTarget * pricing.gap, kSweeps});
     }
     if (outcome == Sweeps::stopped) break;
   }

@@ -31,7 +31,7 @@ class Descent {
         game_(game),
         context_(context),
         source_(game.make_source()),
-        stepper_(nodes, game.resources(), game.listed() && game.resources() >= 32) {
+        stepper_(nodes, game.resources(), game.listed() && game.resources() >= 8 * Basins::kLanes) {
     reserve_scattered(nodes, prices.size());
     for (Index r = 0; r < prices.size(); ++r) nodes.emplace_back(make_rule(r), prices[r]);
     place_missing();
@@ -57,7 +57,7 @@ class Descent {
       reached = seen <= plan.target;
 
       if (plan.momentum) sweep(&Block::groups, true);
-      focused_ |= done > 1 && seen > 0.5 * before;
+      focused_ |= done > 1 && seen > 0.5 * before;  // sweeps have stopped halving the gap
       if (plan.focus && focused_ && !reached) sweep_hot();
       if (context_.control.stopped()) return Sweeps::stopped;
     }
@@ -138,6 +138,7 @@ class Descent {
 
     // A gap that is spread evenly falls faster under over-relaxed sweeps of all groups.
     if (share > 0.33 && game_.listed()) return;
+    // They get the work of two full sweeps at most, and stop once the rest holds most of the gap.
     const int rounds = static_cast<int>(std::min(16.0, 2 / share));
     for (int i = 0; i < rounds && sweep(&Block::hot, false) > 0.25 * seen;) ++i;
   }

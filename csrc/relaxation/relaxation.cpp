@@ -8,14 +8,21 @@ namespace {
 constexpr Index kPatience = 40;  // passes without progress before the run counts as stalled
 constexpr Index kMaxPasses = 10000;
 
+constexpr double kTarget = 0.2;       // for a pass's sweeps, as a share of its gap
+constexpr double kPathTarget = 0.05;  // lower where a pass must search for paths
+constexpr double kStretch = 1.45;     // of the Newton step
+constexpr double kPathStretch = 1.2;  // shorter where many groups share each resource
+constexpr Index kSlowPasses = 2;      // before momentum sets in
+constexpr Index kSweeps = 16;         // in a pass at most, without momentum
+
 // Decides how hard the next pass works, from how the last ones went. Fast by default; momentum
 // when sweeps stop paying; and steps that provably descend after a pass that went uphill.
 class Strategy {
  public:
   explicit Strategy(const Game& game)
       : exact_(game.costs().affine()),
-        share_(game.listed() ? 0.2 : 0.05),
-        stretch_(game.listed() ? 1.45 : 1.2) {}
+        share_(game.listed() ? kTarget : kPathTarget),
+        stretch_(game.listed() ? kStretch : kPathStretch) {}
 
   // Returns false once the run has stalled.
   bool observe(double value, double gap) {
@@ -30,10 +37,10 @@ class Strategy {
 
   template <class Solver>
   Sweeps improve(Solver& descent, double enough) {
-    const bool momentum = slow_passes_ >= 2 && !careful_;
+    const bool momentum = slow_passes_ >= kSlowPasses && !careful_;
     StepPolicy policy{stretch_, 0.8, exact_};
     if (careful_ || momentum) policy = {1, careful_ ? 0 : 0.1, exact_};
-    const Index sweeps = Index(16) << (momentum ? std::min<Index>(slow_passes_, 6) : 0);
+    const Index sweeps = kSweeps << (momentum ? std::min<Index>(slow_passes_, 6) : 0);
     const double target =
         std::max(share_ * last_gap_, 0.7 * enough) * std::clamp(descent.seen / last_gap_, 0.1, 1.0);
     const Sweeps outcome = descent.improve({policy, target, sweeps, !momentum, momentum});

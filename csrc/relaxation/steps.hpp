@@ -58,7 +58,10 @@ class Stepper {
 
   // `abreast` allows steps of several groups at once, which pays where they seldom meet.
   Stepper(std::vector<Node<Rule>>& nodes, Index resources, bool abreast)
-      : nodes_(nodes), difference_(resources), abreast_(abreast), distant_(resources > 6000) {}
+      : nodes_(nodes),
+        difference_(resources),
+        abreast_(abreast),
+        distant_(resources * sizeof(Node<Rule>) > 384 * 1024) {}
 
   // One step for each group, all of one shape. Notes the gap found in each, and returns their sum.
   double sweep(Block& block, std::vector<Group>& groups, Index shape, bool backward, Pacer& pacer) {

@@ -168,7 +168,7 @@ Pricing WorkingSet::rebuild(const Choices& choices, const std::vector<double>& c
 }
 
 double WorkingSet::pick_hot(double gap) {
-  const double threshold = 1 * gap / moving_;
+  const double threshold = gap / moving_;
   double picked = 1;
   for (Block& block : blocks) {
     for (Index shape = 0; shape < Block::kShapes; ++shape) {
