@@ -36,14 +36,8 @@ py::object bulk(const Costs& costs, const std::optional<Array<double>>& loads,
   const double *x = loads ? loads->data() : nullptr, *v = parameters.data();
   double* out = result.mutable_data();
   const bool sound = Run{kInfinity, 1, py::none()}([&](Context context) {
-    const std::size_t slice = costs[0].family == Curve::Family::polynomial ? 65536 : 1024;
-    for (std::size_t i = 0; i < count; i += slice, context.control.attend()) {
-      const std::size_t size = std::min(slice, count - i);
-      if (!(x ? bulk_taxed(costs[0], x + i, v + i, size, out + i)
-              : bulk_poisson(costs[0], derivative, v + i, size, out + i)))
-        return false;
-    }
-    return true;
+    return x ? bulk_taxed(costs[0], x, v, count, out, context.control)
+             : bulk_poisson(costs[0], derivative, v, count, out, context.control);
   });
   return sound ? py::object(result) : py::none();
 }

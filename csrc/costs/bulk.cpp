@@ -1,6 +1,7 @@
 #include "costs/bulk.hpp"
 
 #include "base/simd.hpp"
+#include "costs/interpolant.hpp"
 
 namespace congtax {
 namespace {
@@ -50,45 +51,58 @@ CONGTAX_WIDE bool polynomial_wide(Polynomial cost, const double* x, const double
   return polynomial_lanes<4, Taxed>(cost, x, v, size, out);
 }
 
-// Vectors take what they can, and `formula(curve, i)` the rest.
+template <bool Taxed>
+bool polynomial_portable(Polynomial cost, const double* x, const double* v, std::size_t size,
+                         double* out) {
+  return polynomial_lanes<2, Taxed>(cost, x, v, size, out);
+}
+
+bool in_range(double value) { return value >= 0 && value <= kMaxLoad; }
+
+// Vectors take what they can, and `formula(i)` the rest.
 template <bool Taxed, class Formula>
 bool evaluate(const Curve& curve, bool vectors, const double* x, const double* v, std::size_t size,
-              double* out, Formula formula) {
+              double* out, Control& control, Formula formula) {
   std::size_t i = 0;
-  if (vectors && curve.family == Curve::Family::polynomial) {
-    const Polynomial cost{curve.data, curve.size};
-    i = size / kStep * kStep;
-    if (!(wide_vectors() ? polynomial_wide<Taxed>(cost, x, v, i, out)
-                         : polynomial_lanes<2, Taxed>(cost, x, v, i, out)))
+  while (vectors && curve.family == Curve::Family::polynomial && size - i >= kStep) {
+    const auto lanes = wide_vectors() ? polynomial_wide<Taxed> : polynomial_portable<Taxed>;
+    const std::size_t slice = std::min<std::size_t>((size - i) / kStep, 8192) * kStep;
+    if (!lanes({curve.data, curve.size}, Taxed ? x + i : nullptr, v + i, slice, out + i))
       return false;
+    i += slice;
+    control.attend();
   }
-  const auto in_range = [](double value) { return value >= 0 && value <= kMaxLoad; };
-  return curve.visit([&](const auto& cost) {
-    for (; i < size; ++i) {
+  for (; i < size; control.attend()) {
+    for (const std::size_t last = std::min(size, i + 2048); i < last; ++i) {
       if (!in_range(v[i]) || (Taxed && !(in_range(x[i]) && x[i] + 0x1p52 - 0x1p52 == x[i])))
         return false;
-      if (!((out[i] = formula(cost, i)) < kInfinity)) return false;
+      if (!((out[i] = formula(i)) < kInfinity)) return false;
     }
-    return true;
-  });
+  }
+  return true;
 }
 
 }  // namespace
 
 bool bulk_poisson(const Curve& curve, int derivative, const double* v, std::size_t size,
-                  double* out) {
-  return evaluate<false>(
-      curve, derivative == 0, nullptr, v, size, out, [=](const auto& cost, std::size_t i) {
-        if (derivative == 0) return cost.poisson(v[i]);
-        return derivative == 1 ? cost.slope(v[i]).price : cost.slope(v[i]).curvature;
-      });
+                  double* out, Control& control) {
+  const auto exact = [&](double mean) {
+    if (derivative == 0) return curve.poisson(mean);
+    return derivative == 1 ? curve.slope(mean).price : curve.slope(mean).curvature;
+  };
+  if (curve.family != Curve::Family::power) {
+    return evaluate<false>(curve, derivative == 0, nullptr, v, size, out, control,
+                           [&](std::size_t i) { return exact(v[i]); });
+  }
+  Interpolant quick(exact);
+  return evaluate<false>(curve, false, nullptr, v, size, out, control,
+                         [&](std::size_t i) { return quick(v[i]); });
 }
 
-bool bulk_taxed(const Curve& curve, const double* x, const double* v, std::size_t size,
-                double* out) {
-  return evaluate<true>(curve, true, x, v, size, out, [=](const auto& cost, std::size_t i) {
-    return x[i] > 0 ? cost.taxed(x[i], v[i]) : 0;
-  });
+bool bulk_taxed(const Curve& curve, const double* x, const double* v, std::size_t size, double* out,
+                Control& control) {
+  return evaluate<true>(curve, true, x, v, size, out, control,
+                        [&](std::size_t i) { return x[i] > 0 ? curve.taxed(x[i], v[i]) : 0; });
 }
 
 }  // namespace congtax
