@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ pytest.register_assert_rewrite("guarantees")
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "heavy: takes seconds; -m 'not heavy' leaves these out")
+    # A shell's background jobs ignore Ctrl-C and pass that on, and several tests send one.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -161,5 +161,5 @@ def test_the_summary_accounts_for_the_demand(solve):
     printed = solve(ct.load(SAMPLES / "network-v1.json")).stdout
     assert "Of 9 trips, 6 are routed, as 3 agents of 2 vehicles each in 1 pair." in printed
     assert "not routed: 1." in printed and "unreachable: 1.5, in 1 pair." in printed
-    assert "Rounding changed 1 pair" in printed and "the total by -0.5." in printed
+    assert "Rounding changed 1 pair" in printed and "Net change: -0.5." in printed
     assert "No rounding was needed." in solve(braess()).stdout
