@@ -1,7 +1,9 @@
 """Quadratic programmes on OSQP, a slice of iterations at a time."""
 
+import ctypes
 import os
 import signal
+import sys
 import threading
 
 import numpy as np
@@ -27,6 +29,12 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_renew_turn)
 
 
+def _interrupted() -> bool:
+    """OSQP's own flag. Its status misses a Ctrl-C that comes after the last iteration."""
+    library = ctypes.CDLL(sys.modules["osqp.ext_builtin"].__file__)
+    return hasattr(library, "osqp_is_interrupted") and bool(library.osqp_is_interrupted())
+
+
 class Adapter:
     conic = False
     patience = 30
@@ -44,7 +52,8 @@ class Adapter:
         self._solver.update_settings(eps_abs=accuracy, eps_rel=accuracy, time_limit=limit)
         with _turn:
             result = self._solver.solve(raise_error=False)
-        if result.info.status_val == osqp.SolverStatus.OSQP_SIGINT:
+            interrupted = _interrupted()
+        if result.info.status_val == osqp.SolverStatus.OSQP_SIGINT or interrupted:
             signal.raise_signal(signal.SIGINT)  # for the handler that OSQP stood in for
             return None
         if "INFEASIBLE" in osqp.SolverStatus(result.info.status_val).name:
