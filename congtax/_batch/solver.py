@@ -14,8 +14,7 @@ from congtax._batch import chunks
 from congtax._errors import InputError, quote, suggest
 from congtax._model.base import BaseGame
 from congtax._model.game import Game
-from congtax._network.game import NetworkGame
-from congtax._readers.load import load
+from congtax._readers.load import game_from_document, load
 from congtax._results.solution import Solution
 from congtax._solving.run import POLL, Run
 from congtax._solving.solve import BACKENDS, solve
@@ -33,7 +32,7 @@ def as_job(given: object) -> Job:
         if isinstance(given, BaseGame):
             return given
         if isinstance(given, Mapping):
-            return _from_document(given)
+            return game_from_document(given)
         if isinstance(given, str | os.PathLike):
             return as_path(given).absolute()
     except Exception as error:
@@ -67,7 +66,7 @@ class Solver:
         token = POLL.set(None if stop is None else partial(_end_if, stop))
         try:
             if isinstance(job, str):
-                job = _from_document(parse_json(require_decoded(job)))
+                job = game_from_document(parse_json(require_decoded(job)))
             game = load(job) if isinstance(job, Path) else job
             return solve(game, **self._options)
         except Exception as error:
@@ -91,11 +90,6 @@ def _check(options: Mapping[str, Any], local: bool) -> None:
     # An executor's workers may have a back end that this process lacks.
     trial: dict[str, Any] = dict(options, callback=None, backend=backend if local else "native")
     solve(Game.from_arrays([[0, 1]], [0, 1], [0, 1], [0]), **trial)
-
-
-def _from_document(document: Any) -> BaseGame:
-    network = isinstance(document, Mapping) and document.get("format") == "congtax-network"
-    return NetworkGame.from_dict(document) if network else Game.from_dict(document)
 
 
 def _work_in_file(path: Path) -> float:

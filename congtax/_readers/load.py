@@ -7,6 +7,7 @@ from typing import Any
 
 from congtax._errors import InputError, located
 from congtax._model.game import Game
+from congtax._network.document import FORMAT as _NETWORK_FORMAT
 from congtax._network.game import NetworkGame
 from congtax._network.inputs import Roads, Trips
 from congtax._readers import folders, gmns, tables, tntp
@@ -26,8 +27,6 @@ from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
 from congtax._text.documents import bulk_allocation, parse_json
 from congtax._text.source import PathLike, as_path, plain_name, read_text, reading, require_decoded
-
-_NETWORK_FORMAT = "congtax-network"
 
 
 def load(path: PathLike, **options: Any) -> Any:
@@ -97,12 +96,14 @@ def _document(text: str, given: Mapping[str, object]) -> Any:
     document = parse_json(require_decoded(text))
     refuse_options(given, "documents")
     found = document.get("format") if isinstance(document, dict) else None
-    kinds: list[tuple[str, Any]] = [
-        (_NETWORK_FORMAT, NetworkGame),
-        (SOLUTION, Solution),
-        (TAXES, Taxes),
-    ]
-    return next((kind for name, kind in kinds if name == found), Game).from_dict(document)
+    if found == SOLUTION:
+        return Solution.from_dict(document)
+    return Taxes.from_dict(document) if found == TAXES else game_from_document(document)
+
+
+def game_from_document(document: Any) -> Game | NetworkGame:
+    network = isinstance(document, Mapping) and document.get("format") == _NETWORK_FORMAT
+    return NetworkGame.from_dict(document) if network else Game.from_dict(document)
 
 
 def _tntp(file: Path, text: str, options: NetworkOptions) -> tuple[Roads, Trips]:
