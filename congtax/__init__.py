@@ -13,34 +13,34 @@ if _find_spec("congtax._core") is None:
         "start Python from another folder."
     )
 
-from congtax import generate, plot
-from congtax._batch.many import solve_many
-from congtax._compare.compare import compare
-from congtax._compare.result import Comparison, Mechanism
-from congtax._correlated.equilibrium import correlated_equilibrium
-from congtax._correlated.result import CorrelatedEquilibrium
-from congtax._errors import InputError
+from congtax import _pickles, generate, plot
+from congtax._analysis.compare.compare import compare
+from congtax._analysis.compare.result import Comparison, Mechanism
+from congtax._analysis.correlated.equilibrium import correlated_equilibrium
+from congtax._analysis.correlated.result import CorrelatedEquilibrium
+from congtax._analysis.factors import makarychev_sviridenko, rho
+from congtax._analysis.verify.verification import Verification
+from congtax._analysis.verify.verify import verify
+from congtax._base.errors import InputError
+from congtax._base.run import Progress
+from congtax._files.load import load
 from congtax._include import get_include
 from congtax._model.agent import Agent
 from congtax._model.bell import bell, fractional_bell
 from congtax._model.costs import BPR, Cost, Polynomial, Power, Table, poisson_cost, taxed_cost
-from congtax._model.factors import makarychev_sviridenko, rho
-from congtax._model.game import Game
-from congtax._network.demand import DemandReport
-from congtax._network.game import NetworkGame
-from congtax._readers.load import load
+from congtax._model.listed.game import Game
+from congtax._model.network.demand import DemandReport
+from congtax._model.network.game import NetworkGame
 from congtax._results.allocation import Allocation, Equilibrium
 from congtax._results.play import Play
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
-from congtax._session.moves import SessionSolution
-from congtax._session.session import Session
+from congtax._solving.batch.many import solve_many
 from congtax._solving.equilibrium import equilibrium
 from congtax._solving.no_regret import no_regret
-from congtax._solving.run import Progress
+from congtax._solving.session.moves import SessionSolution
+from congtax._solving.session.session import Session
 from congtax._solving.solve import design_taxes, solve
-from congtax._verify.verification import Verification
-from congtax._verify.verify import verify
 
 __version__ = "0.1.0"
 
@@ -86,3 +86,5 @@ __all__ = [
     "taxed_cost",
     "verify",
 ]
+
+_pickles.register()

@@ -9,7 +9,7 @@ PYBIND11_MODULE(_core, module) {
     try {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const InputError& error) {
-      const py::module_ errors = py::module_::import("congtax._errors");
+      const py::module_ errors = py::module_::import("congtax._base.errors");
       const py::object raised = error.resource == kNoIndex
                                     ? errors.attr("InputError")(error.what())
                                     : errors.attr("ResourceError")(error.what(), error.resource);

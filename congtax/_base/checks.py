@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from congtax._base.errors import InputError, quote, suggest
 from congtax._base.frozen import Floats, Indices
-from congtax._errors import InputError, quote, suggest
 
 MAX_INDEX = 2**31 - 1
 

@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from congtax._base.errors import InputError, quote, suggest
 from congtax._base.frozen import Frozen
-from congtax._errors import InputError, quote, suggest
 
 _Value = TypeVar("_Value")
 

@@ -8,18 +8,18 @@ from typing import Any
 
 import click
 
-from congtax._batch.cluster import dask_executor
-from congtax._batch.inputs import Inputs
-from congtax._batch.ordered import check_workers
-from congtax._batch.run import Tally, answer_options, run_batch
-from congtax._batch.solver import Solver
+from congtax._base.errors import counted
 from congtax._cli import options
 from congtax._cli.failures import CHECK_FAILED
 from congtax._cli.output import note, say
 from congtax._cli.progress import progress_bar
-from congtax._errors import counted
-from congtax._text.encodings import assuming
-from congtax._text.source import as_path
+from congtax._files.text.encodings import assuming
+from congtax._files.text.source import as_path
+from congtax._solving.batch.cluster import dask_executor
+from congtax._solving.batch.inputs import Inputs
+from congtax._solving.batch.ordered import check_workers
+from congtax._solving.batch.run import Tally, answer_options, run_batch
+from congtax._solving.batch.solver import Solver
 
 _LOG_SECONDS = 10
 

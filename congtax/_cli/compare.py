@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 import congtax
+from congtax._analysis.compare.result import Comparison, Mechanism
+from congtax._base.errors import counted
 from congtax._cli import options
 from congtax._cli.inputs import takes_game
 from congtax._cli.output import columns, number, say, say_json
 from congtax._cli.progress import progress_bar
-from congtax._compare.result import Comparison, Mechanism
-from congtax._errors import counted
 from congtax._model.base import BaseGame
 
 _TITLES = {"none": "No tax", "marginal": "Marginal cost", "local": "Best local", "paper": "Paper's"}

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from congtax._errors import InputError, located, quote
+from congtax._base.errors import InputError, located, quote
 from congtax._model.costs import Cost, Polynomial
 from congtax._model.resources import Resources
 

@@ -1,8 +1,8 @@
 """What became of a network's demand, in plain words."""
 
+from congtax._base.errors import counted
 from congtax._cli.output import number
-from congtax._errors import counted
-from congtax._network.game import NetworkGame
+from congtax._model.network.game import NetworkGame
 
 
 def describe_demand(game: NetworkGame) -> list[str]:

@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
+from congtax._base.errors import InputError, printable
 from congtax._cli.output import note
-from congtax._errors import InputError, printable
 
 CHECK_FAILED = 1
 BAD_INPUT = 2

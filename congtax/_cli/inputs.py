@@ -9,8 +9,8 @@ import click
 import congtax
 from congtax._cli import costs
 from congtax._cli.options import together
+from congtax._files.options import MISSING_CAPACITY
 from congtax._model.base import BaseGame
-from congtax._readers.options import MISSING_CAPACITY
 
 # Each is named as the option of congtax.load that it sets. The defaults are the library's.
 _VALUED: dict[str, tuple[str, type, str]] = {

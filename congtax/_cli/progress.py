@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from congtax._base.run import Callback, Progress
 from congtax._cli.output import number
-from congtax._solving.run import Callback, Progress
 
 if TYPE_CHECKING:
     import rich.progress

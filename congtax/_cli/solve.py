@@ -7,16 +7,16 @@ from typing import Any
 import click
 
 import congtax
+from congtax._base.atomic import write_files
+from congtax._base.errors import InputError
 from congtax._cli import options
 from congtax._cli.inputs import takes_game
 from congtax._cli.output import note, say, say_json
 from congtax._cli.progress import solve_progress
 from congtax._cli.summary import summarise
-from congtax._errors import InputError
 from congtax._model.base import BaseGame
 from congtax._reports.folder import make_folder, output_files, require_room, stale_files
 from congtax._reports.page import is_report, page_path, render
-from congtax._text.atomic import write_files
 
 
 @click.command(short_help="Design taxes and find a provably good allocation.")

@@ -2,11 +2,11 @@
 
 import math
 
+from congtax._base.errors import counted
 from congtax._cli.demand import describe_demand
 from congtax._cli.output import columns, number
-from congtax._errors import counted
 from congtax._model.base import BaseGame
-from congtax._network.game import NetworkGame
+from congtax._model.network.game import NetworkGame
 from congtax._reports.wording import percent
 from congtax._results.solution import Solution
 

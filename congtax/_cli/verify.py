@@ -5,11 +5,11 @@ import sys
 import click
 
 import congtax
+from congtax._base.errors import counted
 from congtax._cli import options
 from congtax._cli.failures import CHECK_FAILED
 from congtax._cli.inputs import takes_game
 from congtax._cli.output import columns, number, say, say_json
-from congtax._errors import counted
 from congtax._model.base import BaseGame
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from congtax import _pack
 from congtax._base import checks
+from congtax._base.errors import InputError, quote, suggest
 from congtax._base.frozen import Floats, Indices
-from congtax._errors import InputError, quote, suggest
 
 MAX_AGENTS = 10**12
 Actions = Sequence[Collection[str]]

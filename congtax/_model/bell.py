@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from congtax._base import checks
-from congtax._errors import InputError
+from congtax._base.errors import InputError
 
 MAX_WHOLE = 1000
 MAX_FRACTIONAL = 218  # the last Bell number that a float holds

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from congtax import _core
 from congtax._base import checks
+from congtax._base.errors import InputError, ResourceError, quote
 from congtax._base.frozen import Floats
-from congtax._errors import InputError, ResourceError, quote
 
 MAX_TABLE_LENGTH = 10_000_000
 MAX_LOAD = 1e13

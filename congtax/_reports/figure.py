@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from congtax._analysis.factors import rho
 from congtax._base import checks
-from congtax._errors import InputError
+from congtax._base.atomic import write_file
+from congtax._base.errors import InputError
+from congtax._files.text.source import PathLike, as_path
 from congtax._model.costs import Power
-from congtax._model.factors import rho
-from congtax._text.atomic import write_file
-from congtax._text.source import PathLike, as_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,6 +1,6 @@
 """What a solution says, in a planner's words."""
 
-from congtax._errors import counted
+from congtax._base.errors import counted
 from congtax._reports.view import View
 from congtax._reports.wording import amount, percent, told_apart
 from congtax._results.solution import Solution

@@ -5,16 +5,16 @@ import tempfile
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from congtax._errors import InputError
+from congtax._base.errors import InputError
+from congtax._files.documents.parsing import encode_json
+from congtax._files.folders import files_in, is_table
+from congtax._files.text.csv_writer import encode_csv
+from congtax._files.text.source import PathLike, as_path
 from congtax._model.base import BaseGame
-from congtax._network.game import NetworkGame
-from congtax._readers.folders import files_in, is_table
-from congtax._reports import links, paths, tables
+from congtax._model.network.game import NetworkGame
+from congtax._reports import links, paths, result_tables
 from congtax._reports.geojson import link_features
 from congtax._results.solution import Solution
-from congtax._text.csv_writer import encode_csv
-from congtax._text.documents import encode_json
-from congtax._text.source import PathLike, as_path
 
 
 def _header(headings: Sequence[str]) -> bytes:
@@ -24,9 +24,9 @@ def _header(headings: Sequence[str]) -> bytes:
 # How each of our files begins. A file that begins otherwise is the user's, whatever its name.
 _COMMON = {
     "solution.json": rb'\{\s*"format":\s*"congtax-solution"',
-    "assignments.csv": _header(tables.ASSIGNMENTS),
-    "resources.csv": _header(tables.RESOURCES),
-    "taxes.csv": _header(tables.TAXES),
+    "assignments.csv": _header(result_tables.ASSIGNMENTS),
+    "resources.csv": _header(result_tables.RESOURCES),
+    "taxes.csv": _header(result_tables.TAXES),
 }
 _NETWORK = {
     "links.csv": _header(links.HEADINGS),
@@ -88,9 +88,9 @@ def _names(game: BaseGame) -> list[str]:
 def output_files(game: BaseGame, solution: Solution) -> dict[str, bytes]:
     files = {
         "solution.json": encode_json(solution.to_dict()),
-        "assignments.csv": encode_csv(tables.assignment_table(solution)),
-        "resources.csv": encode_csv(tables.resource_table(game, solution)),
-        "taxes.csv": encode_csv(tables.tax_table(game, solution)),
+        "assignments.csv": encode_csv(result_tables.assignment_table(solution)),
+        "resources.csv": encode_csv(result_tables.resource_table(game, solution)),
+        "taxes.csv": encode_csv(result_tables.tax_table(game, solution)),
     }
     return files | _network_files(game, solution) if isinstance(game, NetworkGame) else files
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from congtax._network.graph import Graph
-from congtax._text.csv_writer import Columns
+from congtax._files.text.csv_writer import Columns
+from congtax._model.network.graph import Graph
 
 
 def link_features(graph: Graph, links: Columns) -> dict[str, Any]:

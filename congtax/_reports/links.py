@@ -7,8 +7,8 @@ from urllib.parse import quote
 import numpy as np
 
 from congtax._base.frozen import Floats
-from congtax._network.game import NetworkGame
-from congtax._network.link_costs import travel_times
+from congtax._model.network.game import NetworkGame
+from congtax._model.network.link_costs import travel_times
 from congtax._results.allocation import Allocation
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes

@@ -5,7 +5,9 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from congtax._errors import InputError, counted, quote
+from congtax._base.atomic import write_file
+from congtax._base.errors import InputError, counted, quote
+from congtax._files.text.source import PathLike, as_path
 from congtax._model.base import BaseGame
 from congtax._reports import findings
 from congtax._reports.markup import OPENING, document, figure, page_style, picture, table, tag
@@ -15,8 +17,6 @@ from congtax._reports.wording import amount, percent, shortened
 from congtax._results.allocation import Equilibrium
 from congtax._results.solution import Solution
 from congtax._solving.equilibrium import equilibrium
-from congtax._text.atomic import write_file
-from congtax._text.source import PathLike, as_path
 
 _BUSIEST, _CURVES = 12, 6
 

@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from congtax._network.game import NetworkGame
+from congtax._files.text.csv_writer import Columns, as_words
+from congtax._model.network.game import NetworkGame
 from congtax._reports.links import times_and_tolls
 from congtax._results.allocation import Allocation
 from congtax._results.taxes import Taxes
-from congtax._text.csv_writer import Columns, as_words
 
 HEADINGS = ("origin", "destination", "count", "vehicles", "travel_time", "toll", "links", "nodes")
 

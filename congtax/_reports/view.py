@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from congtax._base.errors import InputError, quote
 from congtax._base.frozen import Floats, Integers
-from congtax._errors import InputError, quote
 from congtax._model.base import BaseGame, require_game
-from congtax._network.game import NetworkGame
-from congtax._reports.tables import under_taxes
+from congtax._model.network.game import NetworkGame
+from congtax._reports.result_tables import under_taxes
 from congtax._reports.wording import shortened, shown
 from congtax._results.allocation import Equilibrium
 from congtax._results.solution import Solution

@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Sequence
 
-from congtax._errors import printable
+from congtax._base.errors import printable
 
 
 def shown(name: str) -> str:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from congtax._base import checks
-from congtax._errors import InputError, quote
+from congtax._base.errors import InputError, quote
+from congtax._files.documents.parsing import fit
 from congtax._model.base import BaseGame
 from congtax._results.allocation import Allocation
 from congtax._results.picks import Picks
 from congtax._results.schema import Row, rows_to_picks
-from congtax._text.documents import fit
 
 Assignments = Allocation | Sequence[Mapping[str, Any]] | Mapping[str, int] | ArrayLike
 

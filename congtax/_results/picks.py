@@ -8,8 +8,8 @@ import numpy as np
 
 from congtax._base.frozen import Floats, Frozen, Indices
 from congtax._base.names import Names
+from congtax._files.documents.parsing import bulk_allocation
 from congtax._model.base import BaseGame
-from congtax._text.documents import bulk_allocation
 
 Columns = tuple[Indices, Indices, Floats, Indices, Indices]
 

@@ -8,9 +8,9 @@ import msgspec
 import numpy as np
 
 from congtax._base import checks
+from congtax._base.errors import InputError, quote
 from congtax._base.frozen import Floats
 from congtax._base.names import Names
-from congtax._errors import InputError, quote
 from congtax._results.picks import Picks
 
 SOLUTION, TAXES = "congtax-solution", "congtax-taxes"

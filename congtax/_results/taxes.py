@@ -6,8 +6,10 @@ from typing import Any, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from congtax._base.errors import InputError, counted, located, quote
 from congtax._base.frozen import Floats, Frozen
-from congtax._errors import InputError, counted, located, quote
+from congtax._files.documents.parsing import check_header, fit, save_json
+from congtax._files.text.source import PathLike
 from congtax._model.base import BaseGame
 from congtax._model.costs import MAX_LOAD, shaped, whole_loads
 from congtax._model.resources import Resources
@@ -21,8 +23,6 @@ from congtax._results.schema import (
     by_position,
     standalone_picks,
 )
-from congtax._text.documents import check_header, fit, save_json
-from congtax._text.source import PathLike
 
 
 class Taxes(Frozen):

@@ -1,1 +1,1 @@
-"""The public entry points to the kernels."""
+"""The solvers: their entry points, back ends, sessions and batches."""

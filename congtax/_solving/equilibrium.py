@@ -4,13 +4,13 @@ import numpy as np
 
 from congtax import _core
 from congtax._base import checks
-from congtax._errors import InputError, located
+from congtax._base.errors import InputError, located
+from congtax._base.run import Run
 from congtax._model.base import BaseGame, require_game
 from congtax._results.allocation import Equilibrium
 from congtax._results.assignments import Assignments, picks_for
 from congtax._results.picks import Columns
 from congtax._results.taxes import Taxes, require_taxes
-from congtax._solving.run import Run
 
 
 def charge_for(game: BaseGame, taxes: Taxes | None) -> _core.Charge:

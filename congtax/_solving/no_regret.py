@@ -2,11 +2,11 @@
 
 from congtax import _core
 from congtax._base import checks
+from congtax._base.run import Run
 from congtax._model.base import BaseGame
 from congtax._results.play import Play
 from congtax._results.taxes import Taxes
 from congtax._solving.equilibrium import charge_for
-from congtax._solving.run import Run
 
 METHODS = ("hedge", "perturbed_leader", "regularized_leader")  # in the order of the core's codes
 MAX_ROUNDS = 100_000_000

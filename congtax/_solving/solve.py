@@ -5,10 +5,10 @@ from typing import Any
 
 from congtax import _core
 from congtax._base import checks
+from congtax._base.run import Callback, Run
 from congtax._model.base import BaseGame, require_game
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
-from congtax._solving.run import Callback, Run
 
 BACKENDS = ("native", "osqp", "clarabel", "mosek")
 
@@ -88,6 +88,6 @@ def solve(
 
 
 def _relax_with(backend: str, game: BaseGame, tol: float, run: Run) -> dict[str, Any]:
-    from congtax._backends.rounds import relax  # SciPy is slow to import
+    from congtax._solving.backends.rounds import relax  # SciPy is slow to import
 
     return relax(game, backend, tol, run)

@@ -8,7 +8,7 @@ import numpy as np
 
 from congtax._base import checks
 from congtax._base.frozen import Floats, Integers
-from congtax._model.game import Game
+from congtax._model.listed.game import Game
 from congtax.generate._size import require_fit
 
 

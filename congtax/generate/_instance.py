@@ -6,7 +6,7 @@ import numpy as np
 
 from congtax._base.frozen import Frozen, Integers
 from congtax._model.costs import Cost, Polynomial, require_cost
-from congtax._model.game import Game
+from congtax._model.listed.game import Game
 
 LINEAR = Polynomial([0, 1])
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from congtax._base import checks
+from congtax._base.errors import InputError, quote
 from congtax._base.frozen import Frozen, Integers
-from congtax._errors import InputError, quote
 from congtax.generate._size import require_fit
 
 

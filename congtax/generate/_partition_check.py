@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from congtax._errors import InputError
+from congtax._base.errors import InputError
 from congtax._model.costs import Cost
 from congtax.generate._instance import total
 from congtax.generate._size import choose_power

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from congtax._base import checks
+from congtax._base.errors import InputError, located
 from congtax._base.frozen import Frozen
-from congtax._errors import InputError, located
 from congtax._model.costs import Cost
 from congtax.generate._instance import LINEAR
 from congtax.generate._partition_check import Members, PartitionCheck, check

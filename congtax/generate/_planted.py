@@ -3,9 +3,9 @@
 import numpy as np
 
 from congtax._base import checks
-from congtax._errors import InputError
+from congtax._base.errors import InputError
 from congtax._model.costs import Cost
-from congtax._model.game import Game
+from congtax._model.listed.game import Game
 from congtax.generate._instance import LINEAR, Instance, total
 from congtax.generate._size import require_fit
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from congtax._base import checks
-from congtax._errors import InputError, quote
+from congtax._base.errors import InputError, quote
 from congtax._model.costs import Cost
-from congtax._model.game import Game
+from congtax._model.listed.game import Game
 from congtax.generate._instance import LINEAR, Instance, total
 from congtax.generate._label_cover import LabelCover
 from congtax.generate._partition_check import has_p1

@@ -2,7 +2,7 @@
 
 import math
 
-from congtax._errors import InputError
+from congtax._base.errors import InputError
 
 MAX_ENTRIES = 100_000_000  # a few gigabytes while they are being built
 

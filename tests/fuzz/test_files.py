@@ -15,12 +15,12 @@ from hypothesis import strategies as st
 from mutations import damaged_bytes, damaged_rows, damaged_tree, fuzz, judge
 
 import congtax as ct
-from congtax._batch.lines import read_lines
-from congtax._batch.solver import Solver
+from congtax._solving.batch.lines import read_lines
+from congtax._solving.batch.solver import Solver
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 KINDS = ["game", "network", "solution", "network solution", "taxes"]
 FOLDERS = ["cluster-tables", "town-gmns", "town-tntp"]
 

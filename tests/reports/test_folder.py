@@ -12,7 +12,7 @@ from networks import braess
 import congtax as ct
 from congtax._cli import main
 
-NETWORK = Path(__file__).parents[1] / "formats" / "samples" / "network-v1.json"
+NETWORK = Path(__file__).parents[1] / "samples" / "network-v1.json"
 COMMON = ["assignments.csv", "resources.csv", "solution.json", "taxes.csv"]
 
 

@@ -8,9 +8,9 @@ import pytest
 from networks import braess, network
 
 import congtax as ct
-from congtax._text.csv_writer import encode_csv
+from congtax._files.text.csv_writer import encode_csv
 
-SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 def table(path):

@@ -13,7 +13,7 @@ import congtax as ct
 from congtax import plot
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
-NETWORK = Path(__file__).parents[1] / "formats" / "samples" / "network-v1.json"
+NETWORK = Path(__file__).parents[1] / "samples" / "network-v1.json"
 PLACES = {1: (0, 10), 2: (20, 10), 3: (10, 20), 4: (10, 0)}
 
 

@@ -7,7 +7,7 @@ from random_games import random_game, small_game
 
 import congtax as ct
 from congtax import _core
-from congtax._solving.run import Run
+from congtax._base.run import Run
 
 
 @pytest.mark.parametrize("seed", range(96))

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from congtax._errors import InputError, quote
+from congtax._base.errors import InputError, quote
 from congtax._reports.wording import amount
 
 if TYPE_CHECKING:

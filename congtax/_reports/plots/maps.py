@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from congtax._base.errors import InputError
 from congtax._base.frozen import Floats, Integers
-from congtax._errors import InputError
 from congtax._model.base import BaseGame
-from congtax._network.game import NetworkGame
+from congtax._model.network.game import NetworkGame
 from congtax._reports.plots import canvas
 from congtax._reports.view import View
 from congtax._results.allocation import Equilibrium

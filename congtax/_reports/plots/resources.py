@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from congtax._base import checks
-from congtax._errors import InputError, quote
+from congtax._base.errors import InputError, quote
 from congtax._model.base import BaseGame
 from congtax._reports.plots import canvas
 from congtax._reports.view import View

@@ -1,0 +1,1 @@
+"""Questions about games and answers: factors, other taxes, lotteries, and rechecking."""

@@ -1,0 +1,106 @@
+"""What each way to tax does to one game."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from congtax._base.frozen import Frozen
+from congtax._files.documents.parsing import finite
+from congtax._results.allocation import Equilibrium, Status
+from congtax._results.taxes import Taxes
+
+FORMAT = "congtax-comparison"
+
+
+class Mechanism(Frozen):
+    """One way to tax, and the equilibria that were reached under it.
+
+    Attributes:
+        costs: The cost of the equilibrium from each start. Empty if the taxes do not apply, and
+            short if time ran out.
+        best, worst: The cheapest and the dearest of them, with their revenue, or None.
+        factor: In no game with costs of this kind does an equilibrium cost more than this multiple
+            of the optimum. None if no such factor is known.
+        note: Why the taxes do not apply or no factor is known, or None.
+    """
+
+    costs: tuple[float, ...]
+    best: Equilibrium | None
+    worst: Equilibrium | None
+    factor: float | None
+    note: str | None
+    _lower_bound: float
+
+    @property
+    def best_ratio(self) -> float | None:
+        """best.cost / lower_bound."""
+        return self._ratio(self.best)
+
+    @property
+    def worst_ratio(self) -> float | None:
+        """worst.cost / lower_bound."""
+        return self._ratio(self.worst)
+
+    def _ratio(self, reached: Equilibrium | None) -> float | None:
+        if reached is None:
+            return None
+        if self._lower_bound > 0:
+            return reached.cost / self._lower_bound
+        return math.inf if reached.cost > 0 else 1.0
+
+    def _figures(self, reached: Equilibrium | None) -> dict[str, Any] | None:
+        if reached is None:
+            return None
+        ratio = self._ratio(reached)
+        return {"cost": reached.cost, "revenue": reached.revenue, "ratio": ratio and finite(ratio)}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "best": self._figures(self.best),
+            "worst": self._figures(self.worst),
+            "costs": list(self.costs),
+            "factor": self.factor and finite(self.factor),
+            "note": self.note,
+        }
+
+    def __repr__(self) -> str:
+        if not self.costs:
+            return f"Mechanism(no equilibria, note={self.note!r})"
+        factor = "None" if self.factor is None else f"{self.factor:.5g}"
+        return (
+            f"Mechanism(best={min(self.costs):.10g}, worst={max(self.costs):.10g}, factor={factor})"
+        )
+
+
+class Comparison(Frozen):
+    """Equilibria under four ways to tax, reached from the same starts.
+
+    Attributes:
+        mechanisms: By name: "none", "marginal", "local" and "paper".
+        lower_bound: No allocation costs less.
+        taxes: The paper's taxes, with their ceiling.
+        starts: The number of starts asked for.
+        status: "converged", or "time_limit" if some starts were not played out.
+    """
+
+    mechanisms: Mapping[str, Mechanism]
+    lower_bound: float
+    taxes: Taxes
+    starts: int
+    status: Status
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures, without the assignments, as `congtax compare --json` prints them."""
+        return {
+            "format": FORMAT,
+            "version": 1,
+            "status": self.status,
+            "starts": self.starts,
+            "lower_bound": self.lower_bound,
+            "ceiling": self.taxes.ceiling,
+            "mechanisms": {name: each.to_dict() for name, each in self.mechanisms.items()},
+        }
+
+    def __repr__(self) -> str:
+        worst = (f"{name}={max(m.costs):.7g}, " for name, m in self.mechanisms.items() if m.costs)
+        return f"Comparison(worst costs: {''.join(worst)}lower_bound={self.lower_bound:.7g})"

@@ -1,0 +1,1 @@
+"""JSON documents, from their text to the object that they hold."""

@@ -1,0 +1,1 @@
+"""GMNS networks."""

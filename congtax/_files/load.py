@@ -1,0 +1,172 @@
+"""Opening any file or folder that congtax knows."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from congtax._base.errors import InputError, located
+from congtax._files import folders
+from congtax._files.documents.parsing import bulk_allocation, parse_json
+from congtax._files.gmns import network as gmns
+from congtax._files.options import (
+    NetworkOptions,
+    TableOptions,
+    given_options,
+    options_for,
+    refuse_options,
+    spell,
+    warn,
+)
+from congtax._files.tables import from_files
+from congtax._files.text.source import (
+    PathLike,
+    as_path,
+    plain_name,
+    read_text,
+    reading,
+    require_decoded,
+)
+from congtax._files.tntp import network as tntp
+from congtax._files.tntp.text import looks_like_tntp, node_names
+from congtax._files.trips import read_trips
+from congtax._model.listed.game import Game
+from congtax._model.network.document import FORMAT as _NETWORK_FORMAT
+from congtax._model.network.game import NetworkGame
+from congtax._model.network.inputs import Roads, Trips
+from congtax._results.schema import SOLUTION, TAXES
+from congtax._results.solution import Solution
+from congtax._results.taxes import Taxes
+
+
+def load(path: PathLike, **options: Any) -> Any:
+    """Read a game or network document, a table of actions (CSV or TSV), a TNTP network file, or a
+    folder that holds one of these or a GMNS network. Any file may be packed as .gz or .zip.
+    A solution or taxes document gives a Solution or Taxes.
+
+    encoding          the code page of files that are not Unicode; without it, Windows-1252 is
+                      tried, with a warning
+
+    Options for a table of actions:
+
+    resources         the table of resources, if it is not the resources.csv beside it
+    cost              in its place, one cost for every resource, or a polynomial's coefficients
+
+    Options for TNTP and GMNS networks:
+
+    trips             the file of demand, if it is not the one beside the network
+    agent_size        the vehicles that one agent stands for (1)
+    toll_weight       the time that one unit of toll is worth (0)
+    distance_weight   the time that one unit of length is worth (0)
+    skip_unreachable  go on without the trips that have no path or an unknown zone (False)
+    missing_time      the free-flow time of links for which the file gives none
+    missing_capacity  whether links without capacity are "closed" or "unlimited"
+
+    What is doubtful but does not stop the reading, such as a wrong count, is a UserWarning.
+    """
+    file, given = as_path(path), given_options(options)
+    # One pause for all of it: the parsed text is then freed before the collector can walk it.
+    with reading(file, given.pop("encoding", None)), bulk_allocation():
+        return _load(file, given)
+
+
+def _load(file: Path, given: Mapping[str, object]) -> Any:
+    if _is_folder(file):
+        file = _game_file(file)
+    if folders.is_table(file, "link"):
+        return _network(file, None, given)
+    with located(file):
+        text = read_text(file)
+        is_tntp = plain_name(file).endswith(".tntp")
+        is_table = not is_tntp and from_files.looks_like_table(file, text)
+        if is_table:
+            settings = options_for(TableOptions, given, "tables")
+        elif not (is_tntp or looks_like_tntp(text)):
+            return _document(text, given)
+    return from_files.read_game(file, text, settings) if is_table else _network(file, text, given)
+
+
+def _network(file: Path, tntp_text: str | None, given: Mapping[str, object]) -> NetworkGame:
+    with located(file):
+        settings = options_for(NetworkOptions, given, "networks")
+    roads, trips = _gmns(file, settings) if tntp_text is None else _tntp(file, tntp_text, settings)
+    return NetworkGame._from_inputs(
+        roads, trips, agent_size=settings.agent_size, skip_unreachable=settings.skip_unreachable
+    )
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:  # reading it as a file will name the cause
+        return False
+
+
+def _document(text: str, given: Mapping[str, object]) -> Any:
+    document = parse_json(require_decoded(text))
+    refuse_options(given, "documents")
+    found = document.get("format") if isinstance(document, dict) else None
+    if found == SOLUTION:
+        return Solution.from_dict(document)
+    return Taxes.from_dict(document) if found == TAXES else game_from_document(document)
+
+
+def game_from_document(document: Any) -> Game | NetworkGame:
+    network = isinstance(document, Mapping) and document.get("format") == _NETWORK_FORMAT
+    return NetworkGame.from_dict(document) if network else Game.from_dict(document)
+
+
+def _tntp(file: Path, text: str, options: NetworkOptions) -> tuple[Roads, Trips]:
+    roads, metadata = tntp.parse_network(file, text, options)
+    demand = options.trips or _demand_file(file, folders.tntp_companions(file, "trips"))
+    node_files = folders.tntp_companions(file, "node")
+    if len(node_files) == 1:
+        roads = replace(roads, coordinates=tntp.read_nodes(node_files[0]))
+    elif node_files:
+        warn(file, f"any of {folders.listing(node_files)} could hold its nodes, so none is read")
+    trips = read_trips(demand, node_names, metadata)
+    return tntp.with_zones(roads, trips, metadata), trips
+
+
+def _gmns(file: Path, options: NetworkOptions) -> tuple[Roads, Trips]:
+    roads = gmns.read_network(file, options)
+    demand = options.trips or _demand_file(file, folders.demand_tables(file.parent))
+    return roads, read_trips(demand, gmns.ids)
+
+
+def _demand_file(network: Path, candidates: list[Path]) -> Path:
+    file = folders.only(candidates, "demand", f"choose one with {spell('trips')}")
+    if file is None:
+        raise InputError(
+            f"{network}: no file of trips lies beside it; name one with {spell('trips')}"
+        )
+    return file
+
+
+def _game_file(folder: Path) -> Path:
+    files = folders.files_in(folder)
+    found = folders.tntp_networks(folder) + [f for f in files if folders.is_table(f, "link")]
+    found += folders.action_tables(folder)
+    documents = [file for file in files if plain_name(file).endswith(".json")]
+    if found or len(documents) > 1:  # solutions and settings may lie beside the game
+        documents = list(filter(_holds_game, documents))
+    if not found + documents and any(folders.is_table(f, "resources") for f in files):
+        found = [
+            f for f in files if folders.is_delimited(f) and not folders.is_table(f, "resources")
+        ]
+    file = folders.only(found + documents, "game", "give the path of one")
+    if file is None:
+        expected = "a game document (.json), actions.csv, a TNTP X_net.tntp or a GMNS link.csv"
+        raise InputError(f"{folder}: the folder holds no game; it needs {expected}")
+    return file
+
+
+def _holds_game(file: Path) -> bool:
+    try:
+        document = parse_json(read_text(file))
+    except InputError:
+        return True  # it may be a damaged one, which must not be passed over
+    if not isinstance(document, dict):
+        return False
+    typed = "format" not in document and "agents" in document
+    return typed or document.get("format") in ("congtax-game", _NETWORK_FORMAT)

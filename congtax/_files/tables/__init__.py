@@ -1,0 +1,1 @@
+"""Games from tables: files of rows, and data frames."""

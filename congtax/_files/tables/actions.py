@@ -1,0 +1,142 @@
+"""The table of actions: a row for each resource of each action. Rows may come in any order."""
+
+from itertools import repeat
+
+import numpy as np
+
+from congtax._base.errors import InputError, quote, suggest
+from congtax._base.frozen import Floats
+from congtax._base.names import Names
+from congtax._files.tables.doubts import doubt_defaults, doubt_twins, warn
+from congtax._files.tables.frames import mention
+from congtax._files.tables.groups import Numbers, first_repeat, first_rows, number_texts, pairs
+from congtax._files.tables.headers import ACTIONS
+from congtax._files.text.rows import Mask, Rows
+from congtax._model.agent import MAX_AGENTS, AgentArrays
+from congtax._model.costs import Cost
+from congtax._model.given_costs import shared_cost
+from congtax._model.resources import Resources
+
+Parts = tuple[Resources, Names, AgentArrays]
+_NONE, _UNKNOWN = -1, -2  # in place of a resource's position
+_MAX_FIXED_COST = 1e270
+
+
+def read_actions(rows: Rows, costs: Resources | Cost, source: object) -> Parts:
+    """`costs` are the resources that `source` lists, or the cost of every resource named here."""
+    if not len(rows):
+        raise InputError(f"{rows.file}: it has no rows; give one for each resource of each action")
+    names, agent = number_texts(rows.texts("agent"))
+    _refuse_second_header(rows, names, agent)
+    doubt_twins(rows, "agent", names, agent)
+    resources, used = _resources(rows, costs, source)
+    action, leaders = _actions(rows, agent, used)
+    counts = _one_each(rows, "count", _counts(rows), agent, "agent")
+    fixed = _one_each(rows, "fixed_cost", _fixed_costs(rows), action, "action")
+    doubt_defaults(rows, "count", np.isnan(counts[agent]), 1)
+    doubt_defaults(rows, "fixed_cost", np.isnan(fixed[action]), 0)
+    menu_sizes = np.bincount(agent[leaders])
+    _doubt_empty(rows, used, np.isnan(fixed[action]), menu_sizes[agent] == 1)
+    real = used != _NONE
+    arrays = (
+        np.append(0, menu_sizes.cumsum()).astype(np.uint32),
+        np.append(0, np.bincount(action[real], minlength=len(leaders)).cumsum()).astype(np.uint32),
+        used[real][np.argsort(action[real], kind="stable")].astype(np.uint32),
+        np.nan_to_num(fixed, nan=0),
+        np.nan_to_num(counts, nan=1),
+    )
+    return resources, Names("agent", names), arrays
+
+
+def _refuse_second_header(rows: Rows, names: list[str], agent: Numbers) -> None:
+    """Files that were joined end to end would otherwise gain an agent called "agent"."""
+    for position in [i for i, name in enumerate(names) if name.lower() == "agent"]:
+        for row in np.flatnonzero(agent == position).tolist():
+            if ACTIONS.identify(rows.cells["resource"][row]) == "resource":
+                raise rows.refusal(row, "agent", "the row repeats the header, so remove it")
+
+
+def _resources(rows: Rows, costs: Resources | Cost, source: object) -> tuple[Resources, Numbers]:
+    cells = rows.texts("resource", blanks=True)
+    names, numbers = number_texts(cells)
+    if isinstance(costs, Cost):
+        doubt_twins(rows, "resource", names, numbers)
+        costs = shared_cost(Names("resource", filter(None, names)), costs)
+    known = costs.names.positions
+    positions = np.fromiter(map((known | {"": _NONE}).get, names, repeat(_UNKNOWN)), np.int64)
+    if (positions == _UNKNOWN).any():
+        name = names[int(positions.argmin())]
+        mend = f"{source} does not list it{suggest(name, known)}; add it there or correct the name"
+        raise rows.refusal(cells.index(name), "resource", mend)
+    return costs, positions[numbers]
+
+
+def _actions(rows: Rows, agent: Numbers, used: Numbers) -> tuple[Numbers, Numbers]:
+    """Each row's action, numbered agent by agent as they appear, and each one's first row."""
+    every = np.arange(len(rows))
+    if "action" in rows:
+        labels, label = number_texts(rows.texts("action", blanks=True))
+        if "" in labels:  # it may have meant "as above", unless the row plainly stands alone
+            alone = (used == _NONE) | (np.bincount(agent)[agent] == 1)
+            mend = "fill it in: rows with the same agent and action form one action"
+            rows.require(alone | (label != labels.index("")), "action", mend)
+        doubt_twins(rows, "action", labels, label, agent)
+        first = first_rows(pairs(agent, label))
+        if twice := first_repeat(pairs(first, used)):
+            mend = f"{mention(rows, twice[0])} gives it for the same action, so remove one row"
+            raise rows.refusal(twice[1], "resource", mend)
+        mend = "that is the empty action, but this one has other rows; fill it in or remove the row"
+        rows.require((used != _NONE) | (np.bincount(first)[first] == 1), "resource", mend)
+    else:
+        first = every
+        if twice := first_repeat(pairs(agent, used)):
+            cause = f"{mention(rows, twice[0])} has the same agent and resource"
+            warn(rows, twice[1], f"{cause}; both are kept as actions. For more agents, use count")
+    leaders = np.flatnonzero(first == every)
+    leaders = leaders[np.argsort(agent[leaders], kind="stable")]
+    numbers = np.empty_like(every)
+    numbers[leaders] = np.arange(len(leaders))
+    return numbers[first], leaders
+
+
+def _counts(rows: Rows) -> Floats:
+    counts = rows.numbers("count")
+    good = (counts >= 1) & (counts <= MAX_AGENTS) & (counts == np.floor(counts))
+    rows.require(good | np.isnan(counts), "count", "it must be a whole number from 1 to 1e12")
+    return counts
+
+
+def _fixed_costs(rows: Rows) -> Floats:
+    costs = rows.numbers("fixed_cost")
+    good = (costs >= 0) & (costs <= _MAX_FIXED_COST)
+    rows.require(good | np.isnan(costs), "fixed_cost", f"it must be from 0 to {_MAX_FIXED_COST:g}")
+    return costs
+
+
+def _one_each(rows: Rows, column: str, values: Floats, group: Numbers, owner: str) -> Floats:
+    """The value on which the filled cells of each group agree, or NaN if all are blank."""
+    given = np.flatnonzero(~np.isnan(values))
+    first = np.full(group.max() + 1, len(rows))
+    np.minimum.at(first, group[given], given)
+    shared = np.append(values, np.nan)[first]
+    if (differing := given[values[given] != shared[group[given]]]).size:
+        row = int(differing[0])
+        other = int(first[group[row]])
+        earlier = quote(rows.cells[column][other])
+        raise rows.refusal(
+            row,
+            column,
+            f"{mention(rows, other)} gives {earlier} for the same {owner}. "
+            f"Give it once for the whole {owner}, or the same on each of its rows",
+        )
+    return shared
+
+
+def _doubt_empty(rows: Rows, used: Numbers, free: Mask, only: Mask) -> None:
+    """A lost name or a row of totals would pass for the empty action."""
+    if (doubtful := (used == _NONE) & (free | only)).any():
+        row = int(doubtful.argmax())
+        effect = "use nothing, for free; give the row a fixed_cost, even 0, if that is meant"
+        if only[row]:
+            effect = "only use nothing; remove the row if it is no agent"
+        warn(rows, row, f"resource is blank, so {quote(rows.cells['agent'][row])} can {effect}")

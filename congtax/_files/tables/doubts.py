@@ -1,0 +1,44 @@
+"""Cells that can be read, but may well not be what their author meant."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from congtax._base.errors import quote
+from congtax._files.tables.frames import mention
+from congtax._files.tables.groups import Numbers, first_rows, number_texts, pairs
+from congtax._files.text.rows import Mask, Rows
+
+
+def warn(rows: Rows, row: int, message: str) -> None:
+    warnings.warn(f"{rows.place(row)}: {message}", stacklevel=2)
+
+
+def doubt_defaults(rows: Rows, column: str, defaulted: Mask, default: float) -> None:
+    """Where a default stands in for a cell that is not empty, a number may have been lost."""
+    cells = rows.cells.get(column)
+    if cells is None:
+        return
+    marked = list(filter(cells.__getitem__, np.flatnonzero(defaulted).tolist()))
+    for row in marked:
+        if cells[row].lower().lstrip("+-") in ("nan", "#n/a"):  # a computation failed
+            raise rows.refusal(row, column, f"give a number, or leave it blank for {default:g}")
+    for row in marked[:1]:
+        cause = f"{column} is {quote(cells[row])}, which is read as {default:g}"
+        warn(rows, row, f"{cause}; leave the cell blank if that is meant")
+
+
+def doubt_twins(
+    rows: Rows, column: str, names: Sequence[str], numbers: Numbers, within: Numbers | None = None
+) -> None:
+    """Warn of two names that differ by a slip in typing. `within` keeps groups of rows apart."""
+    skeletons = [name.lower().rstrip(".") for name in names]
+    if len(set(skeletons)) == len(names):
+        return
+    keys = number_texts(skeletons)[1][numbers]
+    first = first_rows(keys if within is None else pairs(within, keys))
+    for row in np.flatnonzero(numbers != numbers[first])[:1].tolist():
+        one, other = (names[numbers[at]] for at in (row, first[row]))
+        cause = f"{column} is {quote(one)}, and {mention(rows, first[row])} has {quote(other)}"
+        warn(rows, row, f"{cause}; they are read as two names, so spell them alike if they are one")

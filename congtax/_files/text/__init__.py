@@ -1,0 +1,1 @@
+"""Bytes on disk as text and rows, within limits."""

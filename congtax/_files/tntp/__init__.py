@@ -1,0 +1,1 @@
+"""TNTP network and node files."""

@@ -1,0 +1,1 @@
+"""Games whose actions are listed."""

@@ -1,0 +1,230 @@
+"""A congestion game whose actions are listed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, Self
+
+import msgspec
+import numpy as np
+from numpy.typing import ArrayLike
+
+from congtax import _core
+from congtax._base import checks
+from congtax._base.errors import InputError, counted, quote
+from congtax._base.names import ByName, Names
+from congtax._files.documents.parsing import bulk_allocation, check_header, child, fit, fit_values
+from congtax._files.tables.from_frames import frame_parts
+from congtax._model.agent import Actions, Agent, AgentArrays, pack_agents
+from congtax._model.base import BaseGame
+from congtax._model.costs import Cost
+from congtax._model.listed.document_faults import misfit_path, refuse_outside_model
+from congtax._model.listed.sparse import sparse_parts
+from congtax._model.resources import _ENTRY, Resources, flatten, flatten_given
+
+FORMAT = "congtax-game"
+
+
+class _Document(msgspec.Struct, forbid_unknown_fields=True):
+    resources: dict[str, Any]
+    agents: dict[str, Any]
+    format: str = FORMAT
+    version: int = 1
+
+
+class _AgentEntry(msgspec.Struct, forbid_unknown_fields=True, gc=False):
+    actions: list[list[str]]
+    count: int | float = 1
+    fixed_costs: list[float] | None = None
+
+
+class Game(BaseGame):
+    """Resources with their costs, and agents that each choose one set of resources.
+
+    >>> from congtax import Polynomial
+    >>> Game(
+    ...     resources={"fast": Polynomial([0, 1]), "slow": Polynomial([4])},
+    ...     agents={"web": Agent([["fast"], ["slow"]], count=4), "cron": [["fast"], ["slow"]]},
+    ... )
+    Game(5 agents in 2 groups, 2 resources, 4 actions)
+    """
+
+    def __init__(self, resources: Mapping[str, Cost], agents: Mapping[str, Agent | Actions]):
+        table = Resources.from_mapping(resources)
+        if not isinstance(agents, Mapping):
+            raise InputError(f"agents is {quote(agents)}; it must map names to agents")
+        names = Names("agent", agents)
+        self._compile(table, names, pack_agents(agents.items(), table.names.positions))
+
+    def _compile(
+        self,
+        resources: Resources,
+        agents: Names,
+        arrays: AgentArrays,
+        place: Callable[[int], str] | None = None,
+    ) -> Self:
+        with resources.naming_errors(place):
+            compiled = _core.Game(resources.core, *arrays)
+        self._set(_resources=resources, _agents=agents, _compiled=compiled)
+        return self
+
+    @classmethod
+    def _build(cls, resources: Resources, agents: Names, arrays: AgentArrays) -> Self:
+        return cls._of()._compile(resources, agents, arrays)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        costs: Sequence[Cost] | ArrayLike,
+        agent_ptr: ArrayLike,
+        action_ptr: ArrayLike,
+        action_resources: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        fixed_costs: ArrayLike | None = None,
+    ) -> Self:
+        """Build a game from a two-level CSR layout. Names are the indices.
+
+        Agent i owns the actions `agent_ptr[i]:agent_ptr[i + 1]`, and action k uses the resources
+        `action_resources[action_ptr[k]:action_ptr[k + 1]]`. `costs` holds cost objects, or is an
+        (R, d + 1) array of polynomial coefficients. `counts` is per agent, `fixed_costs` per
+        action. The arrays are copied.
+
+        >>> Game.from_arrays([[0, 1], [4, 0]], [0, 2], [0, 1, 2], [0, 1], counts=[5])
+        Game(5 agents in 1 group, 2 resources, 2 actions)
+        """
+        flat = flatten_given(costs)
+        agents = checks.indices("agent_ptr", agent_ptr)
+        actions = checks.indices("action_ptr", action_ptr)
+        groups = max(len(agents) - 1, 0)
+        fixed = np.zeros(0) if fixed_costs is None else checks.floats("fixed_costs", fixed_costs)
+        if fixed_costs is not None and not fixed.size and len(actions) > 1:
+            raise InputError("fixed_costs is empty; give one for each action, or None")
+        arrays = (
+            agents,
+            actions,
+            checks.indices("action_resources", action_resources),
+            fixed,
+            np.ones(groups) if counts is None else checks.floats("counts", counts),
+        )
+        resources = Resources(Names("resource", len(flat[3])), flat)
+        return cls._build(resources, Names("agent", groups), arrays)
+
+    @classmethod
+    def from_table(
+        cls, actions: Any, resources: Any = None, *, cost: Cost | ArrayLike | None = None
+    ) -> Self:
+        """Build a game from pandas or Polars frames, or dicts of columns, laid out like the files.
+
+        `actions` has the columns agent and resource, and may have action, count and fixed_cost.
+        `resources` has resource and either c0, c1, ... or type and that type's arguments; it may
+        also map names to costs. In its place, `cost` gives every resource one cost, or one
+        polynomial by its coefficients. A null resource is the empty action.
+
+        >>> Game.from_table({"agent": ["a", "a", "b"], "resource": [1, 2, 2]}, cost=[0, 1])
+        Game(2 agents, 2 resources, 3 actions)
+        """
+        return cls._build(*frame_parts(actions, resources, cost))
+
+    @classmethod
+    def from_sparse(
+        cls,
+        matrix: Any,
+        costs: Cost | Sequence[Cost] | Mapping[str, Cost] | ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        fixed_costs: Any = None,
+    ) -> Self:
+        """Build a game in which agent i picks one resource r with `matrix[i, r] == 1`.
+
+        `matrix` is a SciPy sparse array or matrix of 0s and 1s. Other values may be weights, so
+        they are refused; pass `matrix != 0` for the pattern. `costs` is as in `from_arrays`, or one
+        cost for every column, or a mapping that also names the columns in its order. `counts` is
+        per row, and `fixed_costs` is sparse too, with the cost of each choice.
+
+        >>> from scipy.sparse import csr_array
+        >>> Game.from_sparse(csr_array([[1, 1], [0, 1]]), [[0, 1], [4, 0]], counts=[4, 1])
+        Game(5 agents in 2 groups, 2 resources, 3 actions)
+        """
+        return cls._build(*sparse_parts(matrix, costs, counts, fixed_costs))
+
+    @classmethod
+    def from_dict(cls, d: Mapping[str, Any]) -> Self:
+        """Build a game from its document."""
+        check_header(d, FORMAT)
+        with bulk_allocation():
+            try:
+                document: _Document = fit(d, _Document)
+                costs = fit_values(document.resources, _ENTRY, "$.resources")
+                entries = fit_values(document.agents, _AgentEntry, "$.agents")
+            except InputError:
+                refuse_outside_model(d)
+                raise
+            listed, names = Names("resource", document.resources), Names("agent", document.agents)
+
+            def place(position: int) -> str:
+                return child("$.resources", listed[position])
+
+            resources = Resources(listed, flatten(costs), place)
+            try:
+                arrays = pack_agents(zip(names.texts, entries, strict=True), listed.positions)
+            except InputError as error:
+                path = misfit_path(dict(zip(names.texts, entries, strict=True)), listed.positions)
+                raise InputError(f"{path}: {error}") from None
+        return cls._of()._compile(resources, names, arrays, place)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The game's document."""
+        agent_ptr, action_ptr, used, fixed, counts = (a.tolist() for a in self._arrays())
+        agents = {}
+        with bulk_allocation():
+            names = list(map(self._resources.names.texts.__getitem__, used))
+            actions = [names[first:last] for first, last in pairwise(action_ptr)]
+            for name, (first, last), count in zip(
+                self._agents.texts, pairwise(agent_ptr), counts, strict=True
+            ):
+                entry: dict[str, Any] = {"actions": actions[first:last]}
+                if count != 1:
+                    entry["count"] = int(count)
+                if any(fixed[first:last]):
+                    entry["fixed_costs"] = fixed[first:last]
+                agents[name] = entry
+            resources = self._resources.to_document()
+        return {"format": FORMAT, "version": 1, "resources": resources, "agents": agents}
+
+    @property
+    def agents(self) -> Mapping[str, Agent]:
+        """Each agent, or group of agents, by name."""
+        return ByName(self._agents, self._agent)
+
+    def _agent(self, position: int) -> Agent:
+        agent_ptr, action_ptr, used, fixed, counts = self._arrays()
+        first, last = agent_ptr[position : position + 2].tolist()
+        names = self._resources.names
+        actions = [
+            [names[r] for r in used[begin:end].tolist()]
+            for begin, end in pairwise(action_ptr[first : last + 1])
+        ]
+        costs = fixed[first:last].tolist()
+        return Agent(actions, int(counts[position]), costs if any(costs) else None)
+
+    def _arrays(self) -> AgentArrays:
+        core = self._compiled
+        return core.agent_ptr, core.action_ptr, core.resources, core.fixed_costs, core.counts
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self)._build, (self._resources, self._agents, self._arrays())
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Game)
+            and (self._resources, self._agents) == (other._resources, other._agents)
+            and all(map(np.array_equal, self._arrays(), other._arrays()))  # type: ignore[arg-type]
+        )
+
+    __hash__ = BaseGame.__hash__
+
+    def __repr__(self) -> str:
+        agents, groups = self.num_agents, len(self._agents)
+        who = counted(agents, "agent") + (f" in {counted(groups, 'group')}" * (groups != agents))
+        actions = counted(len(self._compiled.action_ptr) - 1, "action")
+        return f"Game({who}, {counted(len(self._resources), 'resource')}, {actions})"

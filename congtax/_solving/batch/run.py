@@ -1,0 +1,89 @@
+"""One run of a batch on disk: from where its results end to the end of its inputs."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from congtax._base.errors import InputError
+from congtax._solving.batch.inputs import Inputs
+from congtax._solving.batch.ordered import map_in_order
+from congtax._solving.batch.results import Stamp, encode_line, open_results, resume
+from congtax._solving.batch.solver import Job, Outcome, Solver
+
+_SYNC_SECONDS = 5  # the most work that a power cut undoes
+_Entry = tuple[int, tuple[str, Job]]
+
+
+@dataclass
+class Tally:
+    total: int
+    resumed: int
+    done: int
+    failed: int
+
+
+class _LineMaker:
+    """Workers encode their own lines, which leaves this process only the writing."""
+
+    def __init__(self, solver: Solver, stamp: Stamp) -> None:
+        self._solver, self._stamp = solver, stamp
+
+    def weigh(self, entry: _Entry) -> float:
+        return self._solver.weigh(entry[1][1])
+
+    def __call__(self, entry: _Entry, stop: Event | None) -> tuple[bytes, bool]:
+        return self.line(entry, self._solver(entry[1][1], stop))
+
+    def line(self, entry: _Entry, outcome: Outcome) -> tuple[bytes, bool]:
+        index, (source, _) = entry
+        return encode_line(self._stamp, index, source, outcome), isinstance(outcome, Exception)
+
+
+def answer_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that the answers depend on, as JSON holds them."""
+    kept = {name: options[name] for name in ("tol", "backend", "effort", "time_limit", "seed")}
+    return {name: None if value == math.inf else value for name, value in kept.items()}
+
+
+def run_batch(
+    inputs: Inputs,
+    out: Path,
+    solver: Solver,
+    options: dict[str, Any],
+    workers: int,
+    cluster: AbstractContextManager[Executor | None],
+    show: Callable[[Tally], None],
+) -> Tally:
+    total, fingerprint = inputs.survey()
+    stamp = Stamp(fingerprint, options)
+    with open_results(out) as file:
+        done, failed = resume(file, stamp, total)
+        tally, maker = Tally(total, done, done, failed), _LineMaker(solver, stamp)
+        if done == total:
+            return tally
+        show(tally)
+        entries, synced = islice(enumerate(inputs), done, total), time.monotonic()
+        with (
+            cluster as executor,
+            closing(map_in_order(maker, entries, workers, executor, maker.line)) as lines,
+        ):
+            for line, is_error in lines:
+                file.write(line)
+                file.flush()
+                tally.done += 1
+                tally.failed += is_error
+                show(tally)
+                if tally.done == total or time.monotonic() - synced > _SYNC_SECONDS:
+                    os.fsync(file.fileno())
+                    synced = time.monotonic()
+    if tally.done < total:
+        raise InputError("the input changed during the run; start again with another --out")
+    return tally

@@ -1,1 +1,0 @@
-"""Games from tables: files of rows, data frames and sparse matrices."""

@@ -1,1 +1,0 @@
-"""Bytes on disk: reading them as text, JSON or rows, and writing them safely."""
