@@ -39,6 +39,18 @@ def test_importing_is_light_and_silent(module):
     assert ("click" in loaded) == (module == "congtax._cli")
 
 
+def test_no_stage_imports_the_whole_package():
+    """That would get round the layers, whose checker cannot tell it from importing an extension."""
+    for file in PACKAGE.glob("*/**/*.py"):
+        if file.relative_to(PACKAGE).parts[0] == "_cli":
+            continue
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                assert "congtax" not in {alias.name for alias in node.names}, file
+            elif isinstance(node, ast.ImportFrom) and node.module == "congtax":
+                assert {alias.name for alias in node.names} <= {"_core", "_pack"}, file
+
+
 def test_the_package_is_marked_as_typed():
     assert (PACKAGE / "py.typed").is_file()
 

@@ -2,7 +2,9 @@
 
 import math
 import numbers
+import os
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from congtax._base.errors import InputError, quote, suggest
 from congtax._base.frozen import Floats, Indices
 
 MAX_INDEX = 2**31 - 1
+PathLike = str | os.PathLike[str]
 
 
 def number(name: str, value: object, minimum: float = -math.inf) -> float:
@@ -59,6 +62,12 @@ def one_of(name: str, value: object, known: Collection[str]) -> str:
         choices = ", ".join(known)
         raise InputError(f"{name} is {quote(value)}{suggest(value, known)}; use one of {choices}")
     return value
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"{quote(path)} is not a path")
+    return Path(path)
 
 
 def _numeric(name: str, values: object, dimensions: int | None) -> NDArray[Any]:

@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
+from congtax._base.checks import as_path
 from congtax._base.errors import counted
 from congtax._cli import options
 from congtax._cli.failures import CHECK_FAILED
 from congtax._cli.output import note, say
 from congtax._cli.progress import progress_bar
 from congtax._files.text.encodings import assuming
-from congtax._files.text.source import as_path
 from congtax._solving.batch.cluster import dask_executor
 from congtax._solving.batch.inputs import Inputs
 from congtax._solving.batch.ordered import check_workers

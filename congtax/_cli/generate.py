@@ -7,9 +7,9 @@ import click
 import numpy as np
 
 from congtax import generate as families
+from congtax._base.documents import save_json
 from congtax._cli import costs, options
 from congtax._cli.output import note, number, say, say_json
-from congtax._files.documents.parsing import save_json
 from congtax.generate._partition_check import require_checkable
 from congtax.generate._partitions import count_elements
 from congtax.generate._size import require_fit

@@ -7,8 +7,8 @@ from typing import Any, TextIO
 
 import click
 
+from congtax._base.documents import encode_json
 from congtax._base.errors import printable
-from congtax._files.documents.parsing import encode_json
 
 
 def say(text: str) -> None:

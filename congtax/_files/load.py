@@ -5,9 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from congtax._base.checks import PathLike, as_path
+from congtax._base.collector import bulk_allocation
 from congtax._base.errors import InputError, located
 from congtax._files import folders
-from congtax._files.documents.parsing import bulk_allocation, parse_json
+from congtax._files.documents.kinds import from_document
+from congtax._files.documents.parsing import parse_json
 from congtax._files.gmns import network as gmns
 from congtax._files.options import (
     NetworkOptions,
@@ -19,24 +22,13 @@ from congtax._files.options import (
     warn,
 )
 from congtax._files.tables import from_files
-from congtax._files.text.source import (
-    PathLike,
-    as_path,
-    plain_name,
-    read_text,
-    reading,
-    require_decoded,
-)
+from congtax._files.text.source import plain_name, read_text, reading, require_decoded
 from congtax._files.tntp import network as tntp
 from congtax._files.tntp.text import looks_like_tntp, node_names
 from congtax._files.trips import read_trips
-from congtax._model.listed.game import Game
 from congtax._model.network.document import FORMAT as _NETWORK_FORMAT
 from congtax._model.network.game import NetworkGame
 from congtax._model.network.inputs import Roads, Trips
-from congtax._results.schema import SOLUTION, TAXES
-from congtax._results.solution import Solution
-from congtax._results.taxes import Taxes
 
 
 def load(path: PathLike, **options: Any) -> Any:
@@ -82,7 +74,9 @@ def _load(file: Path, given: Mapping[str, object]) -> Any:
         if is_table:
             settings = options_for(TableOptions, given, "tables")
         elif not (is_tntp or looks_like_tntp(text)):
-            return _document(text, given)
+            document = parse_json(require_decoded(text))
+            refuse_options(given, "documents")
+            return from_document(document)
     return from_files.read_game(file, text, settings) if is_table else _network(file, text, given)
 
 
@@ -100,20 +94,6 @@ def _is_folder(path: Path) -> bool:
         return path.is_dir()
     except OSError:  # reading it as a file will name the cause
         return False
-
-
-def _document(text: str, given: Mapping[str, object]) -> Any:
-    document = parse_json(require_decoded(text))
-    refuse_options(given, "documents")
-    found = document.get("format") if isinstance(document, dict) else None
-    if found == SOLUTION:
-        return Solution.from_dict(document)
-    return Taxes.from_dict(document) if found == TAXES else game_from_document(document)
-
-
-def game_from_document(document: Any) -> Game | NetworkGame:
-    network = isinstance(document, Mapping) and document.get("format") == _NETWORK_FORMAT
-    return NetworkGame.from_dict(document) if network else Game.from_dict(document)
 
 
 def _tntp(file: Path, text: str, options: NetworkOptions) -> tuple[Roads, Trips]:

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from congtax._base import checks
+from congtax._base.checks import as_path
 from congtax._base.errors import InputError, quote, suggest
-from congtax._files.text.source import as_path
 from congtax._model.costs import Cost
 from congtax._model.given_costs import as_cost
 

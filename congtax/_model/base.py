@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from congtax import _core
+from congtax._base.checks import PathLike
+from congtax._base.documents import save_json
 from congtax._base.errors import InputError, quote
 from congtax._base.frozen import Frozen
 from congtax._base.names import ByName, Names
-from congtax._files.documents.parsing import save_json
-from congtax._files.text.source import PathLike
 from congtax._model.costs import Cost
 from congtax._model.resources import Resources
 

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from congtax import _core
 from congtax._base import checks
+from congtax._base.documents import fit_values
 from congtax._base.errors import InputError, ResourceError, quote
 from congtax._base.frozen import Floats, Frozen
 from congtax._base.names import Names
-from congtax._files.documents.parsing import fit_values
 from congtax._model.costs import MAX_TABLE_LENGTH, TYPE_CODES, TYPES, Cost, require_cost
 
 CostArrays = tuple[NDArray[Any], NDArray[Any], Floats, NDArray[Any]]

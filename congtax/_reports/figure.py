@@ -8,8 +8,8 @@ import numpy as np
 from congtax._analysis.factors import rho
 from congtax._base import checks
 from congtax._base.atomic import write_file
+from congtax._base.checks import PathLike, as_path
 from congtax._base.errors import InputError
-from congtax._files.text.source import PathLike, as_path
 from congtax._model.costs import Power
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ import tempfile
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from congtax._base.checks import PathLike, as_path
+from congtax._base.documents import encode_json
 from congtax._base.errors import InputError
-from congtax._files.documents.parsing import encode_json
 from congtax._files.folders import files_in, is_table
 from congtax._files.text.csv_writer import encode_csv
-from congtax._files.text.source import PathLike, as_path
 from congtax._model.base import BaseGame
 from congtax._model.network.game import NetworkGame
 from congtax._reports import links, paths, result_tables

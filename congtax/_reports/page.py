@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from congtax._base.atomic import write_file
+from congtax._base.checks import PathLike, as_path
 from congtax._base.errors import InputError, counted, quote
-from congtax._files.text.source import PathLike, as_path
 from congtax._model.base import BaseGame
 from congtax._reports import findings
 from congtax._reports.markup import OPENING, document, figure, page_style, picture, table, tag

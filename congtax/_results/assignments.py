@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from congtax._base import checks
+from congtax._base.documents import fit
 from congtax._base.errors import InputError, quote
-from congtax._files.documents.parsing import fit
 from congtax._model.base import BaseGame
 from congtax._results.allocation import Allocation
 from congtax._results.picks import Picks

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from congtax._base.collector import bulk_allocation
 from congtax._base.frozen import Floats, Frozen, Indices
 from congtax._base.names import Names
-from congtax._files.documents.parsing import bulk_allocation
 from congtax._model.base import BaseGame
 
 Columns = tuple[Indices, Indices, Floats, Indices, Indices]

@@ -6,11 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from congtax._base.checks import PathLike
+from congtax._base.documents import check_header, finite, fit, save_json
 from congtax._base.errors import InputError, located
 from congtax._base.frozen import Floats
 from congtax._base.names import Names
-from congtax._files.documents.parsing import check_header, finite, fit, save_json
-from congtax._files.text.source import PathLike
 from congtax._model.base import BaseGame
 from congtax._model.resources import Resources
 from congtax._results.allocation import Allocation, Equilibrium, Status

@@ -6,10 +6,10 @@ from typing import Any, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from congtax._base.checks import PathLike
+from congtax._base.documents import check_header, fit, save_json
 from congtax._base.errors import InputError, counted, located, quote
 from congtax._base.frozen import Floats, Frozen
-from congtax._files.documents.parsing import check_header, fit, save_json
-from congtax._files.text.source import PathLike
 from congtax._model.base import BaseGame
 from congtax._model.costs import MAX_LOAD, shaped, whole_loads
 from congtax._model.resources import Resources

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from congtax._base.documents import finite
 from congtax._base.frozen import Frozen
-from congtax._files.documents.parsing import finite
 from congtax._results.allocation import Equilibrium, Status
 from congtax._results.taxes import Taxes
 

@@ -8,9 +8,9 @@ import msgspec
 
 from congtax._analysis.verify.claims import Auditor, require_equal
 from congtax._analysis.verify.verification import Verification
+from congtax._base.documents import check_header, fit
 from congtax._base.errors import InputError, quote
 from congtax._base.frozen import FrozenDict, FrozenList
-from congtax._files.documents.parsing import check_header, fit
 from congtax._model.base import BaseGame
 from congtax._results.picks import Picks
 from congtax._results.schema import SOLUTION, Number, SolutionDocument

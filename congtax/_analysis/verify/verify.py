@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from congtax._analysis.verify.verification import Verification
+from congtax._base.checks import PathLike, as_path
 from congtax._base.errors import InputError, located, quote
 from congtax._files.documents.parsing import parse_json
-from congtax._files.text.source import PathLike, as_path, read_text
+from congtax._files.text.source import read_text
 from congtax._model.base import BaseGame, require_game
 from congtax._results.allocation import Allocation
 from congtax._results.assignments import Assignments

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from congtax._base.collector import bulk_allocation
 from congtax._base.errors import InputError, counted, located
-from congtax._files.documents.parsing import bulk_allocation
 from congtax._files.text import limits
 from congtax._files.text.numerals import find_notation
 from congtax._files.text.rows import Columns, Rows

@@ -4,14 +4,13 @@ Refusals do not name the file; callers do.
 """
 
 import codecs
-import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 
-from congtax._base.errors import InputError, quote
+from congtax._base.errors import InputError
 from congtax._files.text import limits
 from congtax._files.text.encodings import UNDECODED as UNDECODED
 from congtax._files.text.encodings import apply_code_page, assuming, unicode_form
@@ -19,14 +18,7 @@ from congtax._files.text.encodings import require_decoded as require_decoded
 from congtax._files.text.packing import plain_name as plain_name
 from congtax._files.text.packing import read_blocks
 
-PathLike = str | os.PathLike[str]
 _DOS_END = "\x1a"
-
-
-def as_path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise InputError(f"{quote(path)} is not a path")
-    return Path(path)
 
 
 @contextmanager

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from congtax._base.collector import bulk_allocation
 from congtax._base.errors import InputError, counted, located, quote
-from congtax._files.documents.parsing import bulk_allocation
 from congtax._files.options import warn
 from congtax._files.text.rows import Columns, Rows
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from congtax import _pack
+from congtax._base.documents import child
 from congtax._base.errors import InputError, quote
-from congtax._files.documents.parsing import child
 from congtax._model.unsupported import CAPACITIES, outside_model
 
 _KEYS = {"count": "count", "fixed": "fixed_costs", "fixed_costs": "fixed_costs"}

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from congtax import _core
 from congtax._base import checks
+from congtax._base.collector import bulk_allocation
+from congtax._base.documents import check_header, child, fit, fit_values
 from congtax._base.errors import InputError, counted, quote
 from congtax._base.names import ByName, Names
-from congtax._files.documents.parsing import bulk_allocation, check_header, child, fit, fit_values
-from congtax._files.tables.from_frames import frame_parts
 from congtax._model.agent import Actions, Agent, AgentArrays, pack_agents
 from congtax._model.base import BaseGame
 from congtax._model.costs import Cost
@@ -123,6 +123,9 @@ class Game(BaseGame):
         >>> Game.from_table({"agent": ["a", "a", "b"], "resource": [1, 2, 2]}, cost=[0, 1])
         Game(2 agents, 2 resources, 3 actions)
         """
+        # Tables are read by code that builds on the model, so only this constructor may see it.
+        from congtax._files.tables.from_frames import frame_parts
+
         return cls._build(*frame_parts(actions, resources, cost))
 
     @classmethod

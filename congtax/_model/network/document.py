@@ -7,8 +7,9 @@ import msgspec
 import numpy as np
 
 from congtax._base import checks
+from congtax._base.collector import bulk_allocation
+from congtax._base.documents import check_header, child, fit, fit_values
 from congtax._base.errors import InputError, located, quote
-from congtax._files.documents.parsing import bulk_allocation, check_header, child, fit, fit_values
 from congtax._model.network.demand import DemandReport, Groups, make_agents
 from congtax._model.network.graph import Graph
 from congtax._model.network.inputs import Roads, Trips

@@ -7,11 +7,12 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+from congtax._base.checks import as_path
+from congtax._base.documents import encode_json
 from congtax._base.errors import InputError, printable, quote
 from congtax._files import folders
-from congtax._files.documents.parsing import encode_json
 from congtax._files.load import load
-from congtax._files.text.source import as_path, plain_name, read_text
+from congtax._files.text.source import plain_name, read_text
 from congtax._model.base import BaseGame
 from congtax._solving.batch.lines import is_lines, read_lines
 from congtax._solving.batch.results import holds_results

@@ -5,8 +5,8 @@ from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
+from congtax._base.checks import PathLike
 from congtax._base.errors import InputError, quote
-from congtax._files.text.source import PathLike
 from congtax._model.base import BaseGame
 from congtax._results.solution import Solution
 from congtax._solving.batch.ordered import check_workers, map_in_order

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO, NamedTuple
 
 import msgspec
 
+from congtax._base.documents import check_header, encode_json
 from congtax._base.errors import InputError, located, printable, quote
-from congtax._files.documents.parsing import check_header, encode_json
 from congtax._solving.batch.solver import Outcome
 
 FORMAT = "congtax-batch"

@@ -10,11 +10,13 @@ from threading import Event
 from typing import Any
 
 from congtax._base import checks
+from congtax._base.checks import as_path
 from congtax._base.errors import InputError, quote, suggest
 from congtax._base.run import POLL, Run
+from congtax._files.documents.kinds import game_from_document
 from congtax._files.documents.parsing import parse_json
-from congtax._files.load import game_from_document, load
-from congtax._files.text.source import as_path, plain_name, require_decoded
+from congtax._files.load import load
+from congtax._files.text.source import plain_name, require_decoded
 from congtax._model.base import BaseGame
 from congtax._model.listed.game import Game
 from congtax._results.solution import Solution
