@@ -1,4 +1,8 @@
-"""The names under which pickles know congtax's classes."""
+"""The names under which pickles know congtax's classes, wherever those are defined.
+
+pickle saves a class as its `__module__` and `__qualname__`. A public class is saved under its
+public name, as `congtax.Game`, and a private one under its key in `PRIVATE`, as `congtax._Names`.
+"""
 
 import sys
 from importlib import import_module
@@ -63,10 +67,15 @@ PATHS_IN_0_1_0 = {
 
 def register() -> None:
     """Called once, when the package has all its public names."""
-    classes = {name.removeprefix("_"): kind for name, kind in PRIVATE.items()}
+    classes = {}
+    for name, private in PRIVATE.items():
+        private.__module__, private.__qualname__ = "congtax", name
+        setattr(congtax, name, private)
+        classes[name.removeprefix("_")] = private
     for package in (congtax, congtax.generate):
         for name in package.__all__:
             if isinstance(kind := getattr(package, name), type):
+                kind.__module__ = package.__name__
                 classes[name] = kind
     for path, names in PATHS_IN_0_1_0.items():
         module = _module(f"congtax.{path}")

@@ -1,5 +1,6 @@
 """The examples in the README, the manual and the docstrings run as they are written."""
 
+import ast
 import doctest
 import importlib
 import inspect
@@ -106,9 +107,23 @@ def test_the_command_line_page_has_exactly_the_commands_and_their_flags():
     assert set(re.findall(r"--[a-z][a-z-]*", page)) == flags(main) | {"--help"}
 
 
+def docstring_examples(module):
+    """From the source: doctest's own finder passes over a class that names another module."""
+    if not module.__file__.endswith(".py"):
+        return
+    for node in ast.walk(ast.parse(Path(module.__file__).read_text("utf-8"))):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            text, line = ast.get_docstring(node) or "", getattr(node, "lineno", 0)
+            name = f"{module.__name__}.{getattr(node, 'name', '')}"
+            yield doctest.DocTestParser().get_doctest(
+                text, vars(module), name, module.__file__, line
+            )
+
+
 def test_docstring_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    modules, runner = map(importlib.import_module, MODULES), doctest.DocTestRunner(verbose=False)
+    results = [runner.run(test) for module in modules for test in docstring_examples(module)]
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > 0
 

@@ -10,8 +10,6 @@ from itertools import islice
 class InputError(ValueError):
     """Input that congtax refuses. The message says what is wrong, where, and how to mend it."""
 
-    __module__ = "congtax"
-
 
 class ResourceError(InputError):
     """A refusal by the compiled core, which knows the resource by its position alone."""

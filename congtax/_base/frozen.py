@@ -1,5 +1,6 @@
 """Immutability for games, results and what they hand out."""
 
+from functools import cached_property
 from typing import Any, NoReturn, Self, TypeVar
 
 import numpy as np
@@ -22,7 +23,11 @@ def _refuse(self: object, *args: object, **kwargs: object) -> NoReturn:
 
 
 class Frozen:
-    """An object whose annotated attributes are set once. Only they are pickled, not caches."""
+    """An object whose annotated attributes are set once. Only they are pickled, not caches.
+
+    A pickle from an earlier release lacks the attributes added since. Give each of those a default
+    in the class body, as in `note: str | None = None`, and such an object reads it from there.
+    """
 
     def _set(self, **fields: object) -> None:
         for value in fields.values():
@@ -43,7 +48,12 @@ class Frozen:
         raise AttributeError(f"{type(self).__name__} is immutable; cannot delete {name!r}")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in self.__dict__.items() if not hasattr(type(self), k)}
+        kind = type(self)
+        return {
+            name: value
+            for name, value in self.__dict__.items()
+            if not isinstance(getattr(kind, name, None), cached_property)
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set(**state)

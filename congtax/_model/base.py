@@ -37,6 +37,11 @@ class BaseGame(Frozen, ABC):
         """Write the game's document, gzipped if the name ends in .gz."""
         save_json(path, self.to_dict())
 
+    def _state_without(self, *rebuilt: str) -> dict[str, Any] | None:
+        """What a pickle must hold beyond the attributes that `_build` makes again."""
+        skipped = {"_resources", "_agents", "_compiled", *rebuilt}
+        return {k: v for k, v in self.__getstate__().items() if k not in skipped} or None
+
     def __hash__(self) -> int:
         return hash((len(self._resources), len(self._agents), self.num_agents))
 

@@ -215,7 +215,9 @@ class Game(BaseGame):
         return core.agent_ptr, core.action_ptr, core.resources, core.fixed_costs, core.counts
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._build, (self._resources, self._agents, self._arrays())
+        # Saved pickles call `_build` by name with these arguments, so any new one needs a default.
+        arguments = self._resources, self._agents, self._arrays()
+        return type(self)._build, arguments, self._state_without()
 
     def __eq__(self, other: object) -> bool:
         return (

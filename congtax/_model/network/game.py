@@ -158,7 +158,8 @@ class NetworkGame(BaseGame):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._build, (self._parts,)
+        # Saved pickles call `_build` by name with these arguments, so any new one needs a default.
+        return type(self)._build, (self._parts,), self._state_without("_parts")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, NetworkGame) and self._parts.same(other._parts)
