@@ -1,8 +1,10 @@
 """The approximation factors of a cost or a game."""
 
+import numpy as np
+
 from congtax._model.base import BaseGame
 from congtax._model.costs import Cost, poisson_cost, require_cost
-from congtax._model.makarychev_sviridenko import BY_TYPE_CODE
+from congtax._model.resources import by_type
 
 
 def rho(cost: Cost | BaseGame) -> float:
@@ -35,7 +37,6 @@ def makarychev_sviridenko(cost: Cost | BaseGame) -> float:
     core = (
         cost._resources.core if isinstance(cost, BaseGame) else require_cost("cost", cost)._compiled
     )
-    types, starts, parameters = core.types.tolist(), core.starts.tolist(), core.parameters.tolist()
-    used = set(core.of_resource.tolist())
-    distinct = {(types[i], *parameters[starts[i] : starts[i + 1]]) for i in used}
-    return max((BY_TYPE_CODE[row[0]](*row[1:]) for row in distinct), default=1.0)
+    arrays = core.types, core.starts, core.parameters, core.of_resource
+    used = by_type(arrays, np.unique(core.of_resource))
+    return max((kind._makarychev_sviridenko(rows) for kind, _, rows in used), default=1.0)

@@ -9,6 +9,7 @@ from congtax._base.errors import InputError, counted
 from congtax._base.frozen import Floats
 from congtax._files.options import NetworkOptions, spell, warn
 from congtax._files.text.rows import Mask, Rows
+from congtax._model.costs import BPR
 from congtax._model.network.inputs import Roads
 from congtax._model.resources import flatten_rows
 
@@ -56,7 +57,7 @@ def build_roads(
         names,
         tails,
         heads,
-        flatten_rows("bpr", parameters[usable][row_of]),
+        flatten_rows(BPR, parameters[usable][row_of]),
         None if surcharges is None else surcharges[row_of],
         closed=links[False],
         place=lambda link: rows.place(row_of[link]),

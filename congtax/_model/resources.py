@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import fields
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, ClassVar
 
 import msgspec
 import numpy as np
@@ -15,17 +15,27 @@ from congtax import _core
 from congtax._base import checks
 from congtax._base.documents import fit_values
 from congtax._base.errors import InputError, ResourceError, quote
-from congtax._base.frozen import Floats, Frozen
+from congtax._base.frozen import Floats, Frozen, Integers
 from congtax._base.names import Names
-from congtax._model.costs import MAX_TABLE_LENGTH, TYPE_CODES, TYPES, Cost, require_cost
+from congtax._model.costs import (
+    MAX_TABLE_LENGTH,
+    TYPES,
+    AnyCost,
+    Cost,
+    Polynomial,
+    require_cost,
+)
+from congtax._model.costs.parameters import Parameters
 
 CostArrays = tuple[NDArray[Any], NDArray[Any], Floats, NDArray[Any]]
 
 
 class _Entry(msgspec.Struct, frozen=True, tag_field="type", forbid_unknown_fields=True, gc=False):
+    _holds_list: ClassVar[bool]
+
     def _parameters(self) -> tuple[float, ...]:
         values = msgspec.structs.astuple(self)
-        return values[0] if len(values) == 1 else values
+        return values[0] if self._holds_list else values
 
 
 def _entry_type(kind: type[Cost]) -> type[msgspec.Struct]:
@@ -35,7 +45,7 @@ def _entry_type(kind: type[Cost]) -> type[msgspec.Struct]:
         + ((field.default,) if isinstance(field.default, float) else ())
         for field in fields(kind)
     ]
-    namespace = {"_type": kind._type}
+    namespace = {"_code": kind._code, "_holds_list": kind._holds_list}
     return msgspec.defstruct(
         kind.__name__, columns, bases=(_Entry,), tag=kind._type, namespace=namespace
     )
@@ -52,17 +62,17 @@ def flatten(costs: Iterable[Any]) -> CostArrays:
     of_resource = np.fromiter((distinct.setdefault(c, len(distinct)) for c in costs), np.uint32)
     parameters = [cost._parameters() for cost in distinct]
     return (
-        np.array([TYPE_CODES[cost._type] for cost in distinct], np.uint8),
+        np.array([cost._code for cost in distinct], np.uint8),
         np.cumsum([0, *map(len, parameters)]),
         np.fromiter(chain.from_iterable(parameters), np.float64),
         of_resource,
     )
 
 
-def flatten_rows(kind: str, rows: Floats) -> CostArrays:
+def flatten_rows(kind: type[Cost], rows: Floats) -> CostArrays:
     """One cost of the same type for each row of parameters."""
     count, width = rows.shape
-    types = np.full(count, TYPE_CODES[kind], np.uint8)
+    types = np.full(count, kind._code, np.uint8)
     return types, np.arange(count + 1) * width, rows.ravel(), np.arange(count)
 
 
@@ -75,7 +85,7 @@ def flatten_given(costs: object) -> CostArrays:
         items = list(costs)
         if not items or any(isinstance(cost, Cost) for cost in items):
             return flatten_objects(items, lambda position: f"costs[{position}]")
-    return flatten_rows("polynomial", checks.floats("costs", costs, 2))
+    return flatten_rows(Polynomial, checks.floats("costs", costs, 2))
 
 
 def flatten_objects(costs: Sequence[object], place: Callable[[int], str]) -> CostArrays:
@@ -86,6 +96,18 @@ def flatten_objects(costs: Sequence[object], place: Callable[[int], str]) -> Cos
     distinct = [require_cost(place(i), costs[i]) for i in first[order].tolist()]
     types, starts, parameters, of_distinct = flatten(distinct)
     return types, starts, parameters, of_distinct[np.argsort(order)][inverse]
+
+
+def by_type(
+    arrays: CostArrays, listed: NDArray[np.integer] | None = None
+) -> Iterator[tuple[type[AnyCost], Integers, Parameters]]:
+    """Each type among the listed costs (by default, all), its positions there, and its rows."""
+    types, starts, values, _ = arrays
+    listed = np.arange(len(types)) if listed is None else listed
+    codes, rows = types[listed], Parameters(starts.astype(np.int64), values)
+    for code in np.flatnonzero(np.bincount(codes)).tolist():
+        positions = np.flatnonzero(codes == code)
+        yield TYPES[code], positions, rows.take(listed[positions])
 
 
 class Resources(Frozen):
@@ -171,5 +193,5 @@ _ARGUMENTS = [[field.name for field in fields(kind)] for kind in TYPES]
 
 
 def _arguments(code: int, values: Any) -> tuple[type[Cost], dict[str, Any]]:
-    keys = _ARGUMENTS[code]
-    return TYPES[code], dict(zip(keys, [values] if len(keys) == 1 else values, strict=True))
+    kind = TYPES[code]
+    return kind, dict(zip(_ARGUMENTS[code], [values] if kind._holds_list else values, strict=True))

@@ -6,8 +6,7 @@ import numpy as np
 
 from congtax._base.errors import quote
 from congtax._base.frozen import Floats, Integers
-from congtax._model.costs import TYPE_CODES
-from congtax._model.resources import Resources
+from congtax._model.resources import Resources, by_type
 
 
 @dataclass(frozen=True)
@@ -26,32 +25,22 @@ class Monomials:
 
 
 def monomials_of(resources: Resources) -> Monomials:
-    types, starts, values, of_resource = resources.arrays()
-    owners = np.repeat(np.arange(len(types)), np.diff(starts))
-    at = np.flatnonzero(types[owners] == TYPE_CODES["polynomial"])
-    terms = [(owners[at], at - starts[owners[at]], values[at])]
-
-    listed = np.flatnonzero(types == TYPE_CODES["power"])
-    scale, exponent, offset = (values[starts[listed] + k] for k in range(3))
-    terms += [(listed, 0 * exponent, offset), (listed, exponent, scale)]
-
-    listed = np.flatnonzero(types == TYPE_CODES["bpr"])
-    time, capacity, b, power = (values[starts[listed] + k] for k in range(4))
-    with np.errstate(all="ignore"):
-        scale = np.where(time * b > 0, time * b / capacity**power, 0)
-    terms += [(listed, 0 * power, time), (listed, power, scale)]
-
-    owners, exponents, coefficients = map(np.concatenate, zip(*terms, strict=True))
-    kept = coefficients != 0
-    owners, exponents, coefficients = owners[kept], exponents[kept], coefficients[kept]
-
     def first(culprits: Integers, fault: str) -> str | None:
-        found = np.flatnonzero(np.isin(of_resource, culprits))
+        found = np.flatnonzero(np.isin(resources.core.of_resource, culprits))
         if not found.size:
             return None
         return f"the cost of {resources.names.kind} {quote(resources.names[found[0]])} {fault}"
 
-    obstacle = first(np.flatnonzero(types == TYPE_CODES["table"]), "is a table")
+    terms, obstacle = [(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))], None
+    for kind, listed, rows in by_type(resources.arrays()):
+        if (found := kind._monomials(rows)) is None:
+            obstacle = obstacle or first(listed, f"is a {kind._type}")
+        else:
+            terms.append((listed[found.owners], found.exponents, found.coefficients))
+    owners, exponents, coefficients = map(np.concatenate, zip(*terms, strict=True))
+    kept = coefficients != 0
+    owners, exponents, coefficients = owners[kept], exponents[kept], coefficients[kept]
+
     obstacle = obstacle or first(owners[coefficients < 0], "has a negative coefficient")
     fractional = first(owners[exponents % 1 != 0], "has a power that is not whole")
     return Monomials(owners, exponents, coefficients, obstacle, obstacle or fractional)

@@ -2,26 +2,29 @@
 
 import math
 from collections.abc import Iterator
+from typing import assert_never
 
 import numpy as np
 
 from congtax._analysis.verify.families import Family, Polynomials, Powers, Tables
 from congtax._base.frozen import Floats, Integers
-from congtax._model.costs import TYPE_CODES
-from congtax._model.resources import CostArrays
+from congtax._model.costs import BPR, AnyCost, Polynomial, Power, Table
+from congtax._model.costs.parameters import Parameters
+from congtax._model.resources import CostArrays, by_type
 
 
 class Curves:
     def __init__(self, arrays: CostArrays) -> None:
-        types, starts, parameters, of_resource = arrays
+        types, _, _, of_resource = arrays
         self._size = len(of_resource)
         self._parts: list[tuple[Family, Integers, Integers]] = []  # with its resources and rows
-        for family, listed in _families(types, starts.astype(np.int64), parameters):
-            row = np.full(len(types), -1)
-            row[listed] = np.arange(len(listed))
-            resources = np.flatnonzero(row[of_resource] >= 0)
-            if resources.size:
-                self._parts.append((family, resources, row[of_resource[resources]]))
+        for kind, listed, parameters in by_type(arrays):
+            for family, members in _families(kind, parameters):
+                row = np.full(len(types), -1)
+                row[listed[members]] = np.arange(len(members))
+                resources = np.flatnonzero(row[of_resource] >= 0)
+                if resources.size:
+                    self._parts.append((family, resources, row[of_resource[resources]]))
 
     def __call__(self, function: str, *arguments: Floats) -> Floats:
         """One of a Family's functions, with an entry of each argument for each resource."""
@@ -49,37 +52,33 @@ class Curves:
         return max((_rho(family, np.unique(rows)) for family, _, rows in self._parts), default=1.0)
 
 
-def _families(
-    types: Integers, starts: Integers, values: Floats
-) -> Iterator[tuple[Family, Integers]]:
-    lengths = np.diff(starts)
-    polynomial, power, bpr, table = (
-        types == TYPE_CODES[k] for k in ("polynomial", "power", "bpr", "table")
-    )
+def _families(kind: type[AnyCost], rows: Parameters) -> Iterator[tuple[Family, Integers]]:
+    """The families that evaluate these costs of one type, each with the rows that it takes."""
+    if issubclass(kind, Polynomial):
+        for width in np.unique(rows.lengths):
+            alike = np.flatnonzero(rows.lengths == width)
+            yield Polynomials(rows.take(alike).matrix()[:, :65]), alike  # any further ones are 0
+    elif issubclass(kind, Power):
+        yield from _powers(rows)
+    elif issubclass(kind, BPR):
+        yield from _powers(BPR._as_powers(rows))
+    elif issubclass(kind, Table):
+        yield Tables(rows.values, rows.starts[:-1], rows.lengths), np.arange(len(rows))
+    else:
+        assert_never(kind)
 
-    def columns(listed: Integers, width: int) -> Floats:
-        found: Floats = values[starts[listed, None] + np.arange(width)]
-        return found
 
-    for width in np.unique(lengths[polynomial]):
-        listed = np.flatnonzero(polynomial & (lengths == width))
-        coefficients = columns(listed, width)
-        yield Polynomials(coefficients[:, :65]), listed  # any further ones are 0
-    yield Tables(values, starts[:-1][table], lengths[table]), np.flatnonzero(table)
-
-    time, capacity, b, bpr_power = columns(np.flatnonzero(bpr), 4).T
-    roads = np.c_[np.where(time * b > 0, time * b / capacity**bpr_power, 0), bpr_power, time]
-    scale, exponent, offset = np.r_[columns(np.flatnonzero(power), 3), roads].T
-    listed = np.r_[np.flatnonzero(power), np.flatnonzero(bpr)]
+def _powers(rows: Parameters) -> Iterator[tuple[Family, Integers]]:
+    scale, exponent, offset = rows.matrix().T
     exponent = np.where(scale > 0, exponent, 0)
     real = exponent % 1 != 0
-    yield Powers(scale[real], exponent[real], offset[real]), listed[real]
+    yield Powers(scale[real], exponent[real], offset[real]), np.flatnonzero(real)
     for degree in np.unique(exponent[~real]).astype(int):
-        alike = exponent == degree
-        coefficients = np.zeros((alike.sum(), degree + 1))
+        alike = np.flatnonzero(exponent == degree)
+        coefficients = np.zeros((len(alike), degree + 1))
         coefficients[:, 0] = offset[alike]
         coefficients[:, degree] += scale[alike]
-        yield Polynomials(coefficients), listed[alike]
+        yield Polynomials(coefficients), alike
 
 
 def _rho(family: Family, rows: Integers) -> float:

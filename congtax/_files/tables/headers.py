@@ -9,7 +9,7 @@ from congtax._files.text.rows import Columns
 from congtax._model.costs import TYPES
 from congtax._model.unsupported import outside_model, words
 
-ARGUMENTS = tuple(field.name for kind in TYPES for field in fields(kind))
+ARGUMENTS = tuple(dict.fromkeys(field.name for kind in TYPES for field in fields(kind)))
 COEFFICIENT = re.compile(r"c(0|[1-9][0-9]{0,5})")
 _NOTE = re.compile(r"(note|comment|remark)s?\b")
 _KEEP = "If it is only a note, remove it or start its name with note_"

@@ -16,7 +16,7 @@ from congtax._files.tables.headers import ARGUMENTS, COEFFICIENT
 from congtax._files.tables.lists import number_lists
 from congtax._files.text.numerals import BLANKS
 from congtax._files.text.rows import Mask, Rows
-from congtax._model.costs import TYPE_CODES, TYPES, Cost, Polynomial, Table
+from congtax._model.costs import TYPE_CODES, TYPES, Cost, Polynomial
 from congtax._model.resources import CostArrays, Resources
 from congtax._model.unsupported import CAPACITIES
 
@@ -72,14 +72,14 @@ def _types(rows: Rows) -> NDArray[np.uint8]:
 
 def _require_own(rows: Rows, column: str, filled: Mask, types: NDArray[np.uint8]) -> None:
     """Refuse a cell that belongs to another type than its row's."""
-    owner = next((kind for kind in TYPES if column in _arguments(kind)), Polynomial)
-    stray = filled & (types != TYPE_CODES[owner._type])
+    owners = [kind for kind in TYPES if column in _arguments(kind)] or [Polynomial]
+    stray = filled & ~np.isin(types, [owner._code for owner in owners])
     if stray.any():
         row = int(stray.argmax())
         kind = TYPES[types[row]]
         mend = (
             f"a {kind._type} cost takes {', '.join(_arguments(kind))}, so leave this blank "
-            f"or set the column type to {owner._type}"
+            f"or set the column type to {' or '.join(owner._type for owner in owners)}"
         )
         if column == "capacity":
             mend = f"unless type is bpr, that {CAPACITIES}"
@@ -93,10 +93,10 @@ def _arguments(kind: type[Cost]) -> list[str]:
 def _blocks(rows: Rows, types: NDArray[np.uint8], filled: dict[str, Mask]) -> Iterator[_Block]:
     for code in np.unique(types).tolist():
         kind, chosen = TYPES[code], types == code
-        if kind is Polynomial:
+        if kind is Polynomial:  # a row's default type, and the owner of the columns c0, c1, ...
             yield from _polynomials(rows, chosen, filled)
-        elif kind is Table:
-            yield _listed(rows, chosen, "values", filled)
+        elif kind._holds_list:
+            yield _listed(rows, chosen, _arguments(kind)[0], filled)
         else:
             own, values = rows.select(chosen), []
             for field in fields(kind):

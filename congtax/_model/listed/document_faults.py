@@ -1,13 +1,16 @@
 """Where in a game document a refusal arose. These run only once the document has been refused."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import fields
 from typing import Any
 
 from congtax import _pack
 from congtax._base.documents import child
 from congtax._base.errors import InputError, quote
+from congtax._model.costs import TYPES
 from congtax._model.unsupported import CAPACITIES, outside_model
 
+_WITH_CAPACITY = {t._type for t in TYPES if any(field.name == "capacity" for field in fields(t))}
 _KEYS = {"count": "count", "fixed": "fixed_costs", "fixed_costs": "fixed_costs"}
 
 
@@ -21,7 +24,7 @@ def refuse_outside_model(document: Mapping[str, Any]) -> None:
             cause = causes[key] if key in causes else causes.setdefault(key, outside_model(key))
             if key == "capacity" and section == "resources":
                 kind = entry.get("type", "bpr" if "free_flow_time" in entry else None)
-                cause = None if str(kind).lower() == "bpr" else CAPACITIES
+                cause = None if str(kind).lower() in _WITH_CAPACITY else CAPACITIES
             if cause:
                 path = child(child(f"$.{section}", name) if section else "$", key)
                 raise InputError(f"{path} is {quote(value)}: that key {cause}") from None

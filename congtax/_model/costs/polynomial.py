@@ -1,32 +1,58 @@
-"""μ = sup over real x > 0 of E[c(x·P)] / c(x), P ~ Poisson(1), for each type of cost.
-
-Scaling by P multiplies a term x^j of ℓ by Bell(j + 1). With no negative term the ratio is a
-weighted mean of those numbers, so μ is the top term's, approached as x grows and never reached.
-"""
+"""Polynomial costs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from congtax._base.frozen import Floats
 from congtax._model.bell import fractional_bell
+from congtax._model.costs.base import Cost, Latency, Terms
+from congtax._model.costs.parameters import Parameters
 
 GRID_STEP = 0.005  # in log x; a term of degree 64 changes by a third from one point to the next
 GRID_MARGIN = 40  # this far past the last change of leading term, the others are below rounding
 
 
-def of_power(scale: float, exponent: float, offset: float = 0.0) -> float:
-    if scale == 0 or exponent == 0:
-        return 1.0
-    return math.inf if offset < 0 else fractional_bell(exponent + 1)
+@dataclass(frozen=True, repr=False)
+class Polynomial(Cost):
+    """ℓ(x) = Σ coefficients[j]·x^j, of degree 64 at most.
+
+    >>> Polynomial([2, 0, 1])(3)
+    11.0
+    """
+
+    _type = "polynomial"
+    coefficients: Sequence[float] | Floats
+
+    @staticmethod
+    def _makarychev_sviridenko(rows: Parameters) -> float:
+        return max(map(_factor, rows.distinct()))
+
+    @staticmethod
+    def _for_agents(
+        rows: Parameters, surcharges: Floats, size: float, latency: Latency
+    ) -> Parameters:
+        values = rows.values.copy()
+        values[rows.starts[:-1]] += surcharges
+        terms = values != 0
+        values[terms] *= size ** (rows.ranks[terms] + 1.0)
+        return Parameters(rows.starts, values)
+
+    @staticmethod
+    def _free_flow(rows: Parameters) -> Floats:
+        return rows.firsts
+
+    @staticmethod
+    def _monomials(rows: Parameters) -> Terms | None:
+        return Terms(rows.owners, rows.ranks.astype(np.float64), rows.values)
 
 
-def of_bpr(free_flow_time: float, capacity: float, b: float, power: float) -> float:
-    return of_power(b if free_flow_time else 0.0, power)
-
-
-def of_polynomial(*coefficients: float) -> float:
+def _factor(coefficients: Sequence[float]) -> float:
+    """Scaling by P multiplies a term x^j of ℓ by Bell(j + 1). With no negative term the ratio is a
+    weighted mean of those numbers, so μ is the top term's, approached as x grows and never reached.
+    """
     degrees = [j for j, a in enumerate(coefficients) if a]
     limit = fractional_bell(max(degrees, default=0) + 1)
     if min(coefficients) >= 0:
@@ -60,30 +86,3 @@ def _inner_peak(degrees: Sequence[int], coefficients: Floats) -> float:
             near = ratio(around)
             centre, best = around[near.argmax()], max(best, float(near.max()))
     return best
-
-
-def of_table(*values: float) -> float:
-    """c is joined by straight lines between whole loads, the largest convex way to do so.
-
-    Between two of them the ratio is convex over linear, so it peaks at one. Below load 1 it only
-    rises, and past the table it only falls.
-    """
-    if values[0] == 0:
-        return math.inf if values[-1] else 1.0
-    last = len(values)
-    loads = np.arange(1.0, last + 1)
-    latency = np.array(values) / values[-1]  # at most 1, so that no total overflows
-    totals = loads * latency
-    slope = 1 + (last - 1) * (1 - latency[max(last - 2, 0)])
-    mean, weight, k = np.zeros(last), 1 / math.e, 1
-    while weight * k * slope > 1e-18 * latency[0]:  # the most that this k adds to any ratio
-        inside = last // k
-        mean[:inside] += weight * totals[k - 1 :: k]
-        mean[inside:] += weight * (last + slope * (k * loads[inside:] - last))
-        k += 1
-        weight /= k
-    with np.errstate(all="ignore"):
-        return max(1.0, float((mean / totals).max()))
-
-
-BY_TYPE_CODE: tuple[Callable[..., float], ...] = (of_polynomial, of_power, of_bpr, of_table)
