@@ -42,7 +42,7 @@ from congtax._solving.session.moves import SessionSolution
 from congtax._solving.session.session import Session
 from congtax._solving.solve import design_taxes, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BPR",
