@@ -17,6 +17,7 @@ def poisson_cost(cost: Cost, v: ArrayLike, derivative: int = 0) -> Floats: ...
 def poisson_cost(cost: Cost, v: ArrayLike, derivative: int = 0) -> float | Floats:
     """p(v) = E[P·ℓ(P)] for P ~ Poisson(v), or its first or second derivative.
 
+    >>> from congtax import Polynomial
     >>> poisson_cost(Polynomial([0, 1]), 3)
     12.0
     """
@@ -34,6 +35,7 @@ def taxed_cost(cost: Cost, x: ArrayLike, v: ArrayLike) -> float | Floats:
 
     It solves x·ℓ(x) − x·f(x, v) + v·f(x + 1, v) = p(v), with f(x, 0) = ℓ(x) and f(0, v) = 0.
 
+    >>> from congtax import Polynomial
     >>> taxed_cost(Polynomial([0, 1]), [1, 2], 0.5)
     array([1.5, 2.5])
     """

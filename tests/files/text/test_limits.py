@@ -18,7 +18,7 @@ CHILD = """
 import resource, sys
 from pathlib import Path
 import congtax as ct
-from congtax._text.source import stream_lines
+from congtax._files.text.source import stream_lines
 
 resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[2]),) * 2)
 sys.setrecursionlimit(10**8)
