@@ -43,6 +43,7 @@ warnings = ["-Wall", "-Wextra", "-Werror"] if os.getenv("CONGTAX_STRICT") else [
 if os.getenv("CONGTAX_SANITIZE"):
     sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
     compile_flags += [*sanitizers, "-O1", "-g1", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS"]
+    compile_flags += ["-DCONGTAX_ASSERTIONS"]
     link_flags += sanitizers
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from congtax._model.agent import AgentArrays
+from congtax._base.records import AgentArrays
 
 class Misfit(Exception): ...
 

@@ -7,6 +7,9 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
+from congtax import _core
+from congtax._base import records
+
 
 class Misfit(Exception):
     """An agent that cannot be packed. Its arguments: cause, agent, action, offending value."""
@@ -21,7 +24,7 @@ cdef object as_array(const void* data, size_t size, object dtype):
 
 
 def pack(dict index, object agents):
-    """Return agent_ptr, action_ptr, resources, fixed costs and counts.
+    """Return the agents as AgentArrays.
 
     `index` maps each resource's name to its position. An agent is a list or tuple of actions,
     or has the attributes `actions`, `count` and `fixed_costs`, whose types are already checked.
@@ -31,6 +34,7 @@ def pack(dict index, object agents):
     cdef vector[size_t] last_user = vector[size_t](len(index), 0)
     cdef size_t resource
     cdef Py_ssize_t position
+    cdef double max_fixed = _core.MAX_FIXED_COST
     for name, agent in agents:
         if isinstance(agent, (list, tuple)):
             actions, fixed_costs = agent, None
@@ -62,13 +66,13 @@ def pack(dict index, object agents):
                 resources.push_back(resource)
             action_ptr.push_back(resources.size())
             fixed.push_back(0 if fixed_costs is None else fixed_costs[position])
-            if not 0 <= fixed.back() <= 1e270:
+            if not 0 <= fixed.back() <= max_fixed:
                 raise Misfit("fixed", name, position, fixed.back())
         agent_ptr.push_back(action_ptr.size() - 1)
-    return (
-        as_array(agent_ptr.data(), agent_ptr.size(), np.uint32),
-        as_array(action_ptr.data(), action_ptr.size(), np.uint32),
-        as_array(resources.data(), resources.size(), np.uint32),
-        as_array(fixed.data(), fixed.size(), np.float64),
-        as_array(counts.data(), counts.size(), np.float64),
+    return records.AgentArrays(
+        agent_ptr=as_array(agent_ptr.data(), agent_ptr.size(), np.uint32),
+        action_ptr=as_array(action_ptr.data(), action_ptr.size(), np.uint32),
+        resources=as_array(resources.data(), resources.size(), np.uint32),
+        fixed_costs=as_array(fixed.data(), fixed.size(), np.float64),
+        counts=as_array(counts.data(), counts.size(), np.float64),
     )

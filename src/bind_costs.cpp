@@ -21,7 +21,7 @@ py::array_t<double> evaluate(const Costs& costs, const Array<Index>& resources, 
   Run{kInfinity, 1, py::none()}([&](Context context) {
     Pacer pacer(context.control);
     for (std::size_t i = 0; i < count; ++i)
-      out[i] = formula(costs[which[i]], i), pacer.attend_after(4);
+      out[i] = formula(costs[which[i]], i), pacer.run_hooks_after(4);
   });
   return result;
 }
@@ -37,7 +37,7 @@ py::object bulk(const Costs& costs, const std::optional<Array<double>>& loads,
   double* out = result.mutable_data();
   const bool sound = Run{kInfinity, 1, py::none()}([&](Context context) {
     return x ? bulk_taxed(costs[0], x, v, count, out, context.control)
-             : bulk_poisson(costs[0], derivative, v, count, out, context.control);
+             : bulk_poisson(costs[0], Derivative{derivative}, v, count, out, context.control);
   });
   return sound ? py::object(result) : py::none();
 }
@@ -46,8 +46,7 @@ py::array_t<double> poisson(const Costs& costs, const Array<Index>& resources,
                             const Array<double>& parameters, int derivative) {
   const double* v = parameters.data();
   return evaluate(costs, resources, parameters.size(), [=](const auto& curve, std::size_t i) {
-    if (derivative == 0) return curve.poisson(v[i]);
-    return derivative == 1 ? curve.slope(v[i]).price : curve.slope(v[i]).curvature;
+    return curve.poisson(v[i], Derivative{derivative});
   });
 }
 

@@ -6,16 +6,20 @@ namespace congtax::bindings {
 
 void bind_model(py::module_& module) {
   py::class_<Game, std::shared_ptr<Game>> type(module, "Game");
-  type.def(py::init([](std::shared_ptr<Costs> costs, const Array<Index>& agent_ptr,
-                       const Array<Index>& action_ptr, const Array<Index>& resources,
-                       const Array<double>& fixed_costs, const Array<double>& counts) {
-        Menu menu{copy(agent_ptr), copy(action_ptr), copy(resources), copy(fixed_costs), {}};
-        std::vector<double> sizes = copy(counts);
+  type.def(py::init([](std::shared_ptr<Costs> costs, const py::object& arrays) {
+        Menu menu;
+        menu.group_start = field<Index>(arrays, "agent_ptr");
+        menu.action_start = field<Index>(arrays, "action_ptr");
+        menu.resources = field<Index>(arrays, "resources");
+        menu.fixed_costs = field<double>(arrays, "fixed_costs");
+        std::vector<double> counts = field<double>(arrays, "counts");
         const py::gil_scoped_release released;
-        return std::make_shared<Game>(std::move(costs), std::move(menu), std::move(sizes));
+        return std::make_shared<Game>(std::move(costs), std::move(menu), std::move(counts));
       }))
-      .def_property_readonly("listed", &Game::listed)
+      .def_property_readonly("lists_actions",
+                             [](const Game& g) { return g.traits().lists_actions; })
       .def_property_readonly("integral", &Game::integral);
+  module.attr("MAX_FIXED_COST") = kMaxFixedCost;
   def_array(type, "counts", [](const Game& g) -> auto& { return g.counts(); });
   def_array(type, "max_loads", [](const Game& g) -> auto& { return g.max_loads(); });
   def_array(type, "agent_ptr", [](const Game& g) -> auto& { return g.menu()->group_start; });

@@ -24,8 +24,10 @@ void bind_network(py::module_& module) {
     OriginFlows given{copy(origins), copy(ends), copy(amounts), copy(flows)};
     PathFlows paths = Run{kInfinity, 1, py::none()}(
         [&](Context context) { return decompose(network, std::move(given), context.control); });
-    return py::make_tuple(release(std::move(paths.demands)), release(std::move(paths.amounts)),
-                          release(std::move(paths.starts)), release(std::move(paths.links)));
+    return record("PathFlows", "demands"_a = release(std::move(paths.demands)),
+                  "amounts"_a = release(std::move(paths.amounts)),
+                  "starts"_a = release(std::move(paths.starts)),
+                  "links"_a = release(std::move(paths.links)));
   });
   module.def("network_game", [](std::shared_ptr<Costs> costs, std::shared_ptr<Network> network,
                                 Indices origins, Indices destinations,

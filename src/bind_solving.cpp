@@ -1,4 +1,4 @@
-// Taxes, equilibria and the whole solve. Results go to Python as tuples and dicts of arrays.
+// Taxes, equilibria and the whole solve.
 #include "allocation/best_response.hpp"
 #include "allocation/rounding.hpp"
 #include "results.hpp"
@@ -6,14 +6,14 @@
 namespace congtax::bindings {
 namespace {
 
-py::dict run_relax(const Game& game, const py::object& start, double tolerance, const Run& run) {
+py::object run_relax(const Game& game, const py::object& start, double tolerance, const Run& run) {
   const Picks picks = picks_of(start);
   return to_python(run(
       [&](Context context) { return relax(game, from_picks(game, picks), tolerance, context); }));
 }
 
-py::tuple run_settle(const Game& game, const HeldCharge& held, const py::object& start,
-                     std::uint64_t seed, const Run& run) {
+py::object run_settle(const Game& game, const HeldCharge& held, const py::object& start,
+                      std::uint64_t seed, const Run& run) {
   const Picks picks = picks_of(start);
   Status status{};
   double taxes = 0;
@@ -25,18 +25,19 @@ py::tuple run_settle(const Game& game, const HeldCharge& held, const py::object&
     taxes = revenue(game.costs(), held.charge, allocation.loads);
     return allocation;
   });
-  return py::make_tuple(to_python(std::move(reached)), taxes, name_of(status));
+  return record("Settled", "allocation"_a = to_python(std::move(reached)), "revenue"_a = taxes,
+                "status"_a = name_of(status));
 }
 
-py::tuple run_round(const Game& game, const py::object& fractional, const Run& run) {
+py::object run_round(const Game& game, const py::object& fractional, const Run& run) {
   const Picks picks = picks_of(fractional);
   return to_python(run([&](Context context) {
     return Allocation(game, round_choices(game, from_picks(game, picks), context.control));
   }));
 }
 
-py::dict run_solve(const Game& game, const py::object& start, double tolerance, double effort,
-                   std::uint64_t seed, const Run& run) {
+py::object run_solve(const Game& game, const py::object& start, double tolerance, double effort,
+                     std::uint64_t seed, const Run& run) {
   const Picks picks = picks_of(start);
   return to_python(run([&](Context context) {
     return solve(game, from_picks(game, picks), {tolerance, effort, seed}, context);

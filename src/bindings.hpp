@@ -11,6 +11,7 @@
 namespace congtax::bindings {
 
 namespace py = pybind11;
+using namespace py::literals;
 
 void bind_correlated(py::module_& module);
 void bind_costs(py::module_& module);
@@ -26,6 +27,18 @@ using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 template <class T>
 std::vector<T> copy(const Array<T>& array) {
   return {array.data(), array.data() + array.size()};
+}
+
+// A copy of the array that one field of a record holds.
+template <class T>
+std::vector<T> field(py::handle record, const char* name) {
+  return copy(record.attr(name).cast<Array<T>>());
+}
+
+// One of the named tuples in congtax/_base/records.py, from keyword arguments.
+template <class... Fields>
+py::object record(const char* type, Fields... fields) {
+  return py::module_::import("congtax._base.records").attr(type)(std::move(fields)...);
 }
 
 // A read-only array over memory that `owner` keeps alive.

@@ -82,7 +82,8 @@ def arity(function):
 def compare(stub, real, place):
     declared = {node.name: node for node in stub.body if isinstance(node, DEFINITIONS)}
     defined = {k for k, v in vars(real).items() if k[0] != "_" and not inspect.ismodule(v)}
-    assert {name for name in declared if name[0] != "_"} == defined, place
+    constants = {n.target.id for n in stub.body if isinstance(n, ast.AnnAssign)}
+    assert {name for name in declared if name[0] != "_"} | constants == defined, place
     for name, node in declared.items():
         member = getattr(real, name)
         if isinstance(node, ast.ClassDef):

@@ -9,11 +9,10 @@ import numpy as np
 from congtax import _pack
 from congtax._base import checks
 from congtax._base.errors import InputError, quote, suggest
-from congtax._base.frozen import Floats, Indices
+from congtax._base.records import AgentArrays
 
 MAX_AGENTS = 10**12
 Actions = Sequence[Collection[str]]
-AgentArrays = tuple[Indices, Indices, Indices, Floats, Floats]
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from congtax._base.frozen import Floats, Frozen, FrozenDict, FrozenList, Integers
+from congtax._base.frozen import Frozen, FrozenDict, FrozenList, Integers
+from congtax._base.records import Placed, Status
 from congtax._model.base import BaseGame
-from congtax._results.picks import Columns, Picks
-from congtax._results.schema import Status as Status
-
-RawAllocation = tuple[Columns, Floats, float]
+from congtax._results.picks import Picks
 
 
 class Allocation(Frozen):
@@ -27,10 +25,9 @@ class Allocation(Frozen):
     _picks: Picks
 
     @classmethod
-    def _wrap(cls, game: BaseGame, raw: RawAllocation, **fields: object) -> Self:
-        columns, loads, cost = raw
-        picks = Picks.of(game, columns)
-        return cls._of(cost=cost, loads=loads.astype(np.int64), _picks=picks, **fields)
+    def _wrap(cls, game: BaseGame, raw: Placed, **fields: object) -> Self:
+        picks = Picks.of(game, raw.picks)
+        return cls._of(cost=raw.cost, loads=raw.loads.astype(np.int64), _picks=picks, **fields)
 
     @cached_property
     def assignments(self) -> Sequence[Mapping[str, Any]]:

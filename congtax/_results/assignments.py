@@ -22,7 +22,7 @@ def picks_for(game: BaseGame, given: Assignments | Sequence[Row], whole: bool = 
 
     Agents may be left out.
     """
-    names, listed = game._resources.names, game._compiled.listed
+    names, listed = game._resources.names, game._compiled.lists_actions
     if isinstance(given, Allocation):
         picks = given._picks
         if (picks.agent_names, picks.resource_names, picks.listed) == (game._agents, names, listed):

@@ -9,9 +9,8 @@ import numpy as np
 from congtax._base.collector import bulk_allocation
 from congtax._base.frozen import Floats, Frozen, Indices
 from congtax._base.names import Names
+from congtax._base.records import Columns
 from congtax._model.base import BaseGame
-
-Columns = tuple[Indices, Indices, Floats, Indices, Indices]
 
 
 class Picks(Frozen):
@@ -32,15 +31,14 @@ class Picks(Frozen):
 
     def __init__(self, agents: Names, resources: Names, listed: bool, columns: Columns) -> None:
         self._set(agent_names=agents, resource_names=resources, listed=listed)
-        keys = ("groups", "actions", "amounts", "starts", "resources")
-        self._set(**dict(zip(keys, columns, strict=True)))
+        self._set(**columns._asdict())
 
     @classmethod
     def of(cls, game: BaseGame, columns: Columns) -> "Picks":
-        return cls(game._agents, game._resources.names, game._compiled.listed, columns)
+        return cls(game._agents, game._resources.names, game._compiled.lists_actions, columns)
 
     def columns(self) -> Columns:
-        return self.groups, self.actions, self.amounts, self.starts, self.resources
+        return Columns(self.groups, self.actions, self.amounts, self.starts, self.resources)
 
     def totals(self) -> Floats:
         """How many of each group are placed."""

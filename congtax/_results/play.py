@@ -3,7 +3,8 @@
 from typing import Any
 
 from congtax._base.frozen import Floats
-from congtax._results.allocation import Allocation, Status
+from congtax._base.records import Status
+from congtax._results.allocation import Allocation
 
 
 class Play(Allocation):

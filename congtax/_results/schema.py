@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import msgspec
 import numpy as np
@@ -11,10 +11,10 @@ from congtax._base import checks
 from congtax._base.errors import InputError, quote
 from congtax._base.frozen import Floats
 from congtax._base.names import Names
+from congtax._base.records import Columns, Status
 from congtax._results.picks import Picks
 
 SOLUTION, TAXES = "congtax-solution", "congtax-taxes"
-Status = Literal["optimal", "converged", "time_limit", "stopped", "stalled"]
 Number = Annotated[float, msgspec.Meta(ge=-1e308, le=1e308)]  # so neither NaN nor infinite
 
 
@@ -92,7 +92,7 @@ def rows_to_picks(rows: Sequence[Row], agents: Names, resources: Names, listed: 
     order = np.argsort(groups, kind="stable")
     rows = [rows[i] for i in order.tolist()]
     used = [row.resources or () for row in rows]
-    columns = (
+    columns = Columns(
         groups[order],
         checks.indices("action", [row.action or 0 for row in rows]),
         checks.amounts("count", [row.count for row in rows], maximum=1e13),

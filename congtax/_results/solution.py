@@ -11,9 +11,10 @@ from congtax._base.documents import check_header, finite, fit, save_json
 from congtax._base.errors import InputError, located
 from congtax._base.frozen import Floats
 from congtax._base.names import Names
+from congtax._base.records import Solved, Status
 from congtax._model.base import BaseGame
 from congtax._model.resources import Resources
-from congtax._results.allocation import Allocation, Equilibrium, Status
+from congtax._results.allocation import Allocation, Equilibrium
 from congtax._results.schema import (
     SOLUTION,
     Row,
@@ -46,19 +47,19 @@ class Solution(Allocation):
     _evaluations: float
 
     @classmethod
-    def _from_core(cls, game: BaseGame, raw: dict[str, Any]) -> Self:
-        settled = raw["equilibrium"] and Equilibrium._wrap(
-            game, raw["equilibrium"], revenue=raw["revenue"], status="converged"
+    def _from_core(cls, game: BaseGame, raw: Solved) -> Self:
+        settled = raw.equilibrium and Equilibrium._wrap(
+            game, raw.equilibrium, revenue=raw.revenue, status="converged"
         )
         return cls._wrap(
             game,
-            raw["best"],
-            status=raw["status"],
-            lower_bound=raw["bound"],
-            taxes=Taxes._wrap(game, raw["relaxation"]),
+            raw.best,
+            status=raw.status,
+            lower_bound=raw.bound,
+            taxes=Taxes._wrap(game, raw.relaxation),
             equilibrium=settled,
-            _prices=raw["prices"],
-            _evaluations=raw["evaluations"],
+            _prices=raw.prices,
+            _evaluations=raw.evaluations,
         )
 
     @property

@@ -10,10 +10,10 @@ from congtax._base.checks import PathLike
 from congtax._base.documents import check_header, fit, save_json
 from congtax._base.errors import InputError, counted, located, quote
 from congtax._base.frozen import Floats, Frozen
+from congtax._base.records import Relaxed, Status
 from congtax._model.base import BaseGame
 from congtax._model.costs import MAX_LOAD, shaped, whole_loads
 from congtax._model.resources import Resources
-from congtax._results.allocation import Status
 from congtax._results.picks import Picks
 from congtax._results.schema import (
     TAXES,
@@ -46,16 +46,16 @@ class Taxes(Frozen):
     _evaluations: float
 
     @classmethod
-    def _wrap(cls, game: BaseGame, raw: dict[str, Any]) -> Self:
+    def _wrap(cls, game: BaseGame, raw: Relaxed) -> Self:
         return cls._of(
-            parameters=raw["loads"],
-            ceiling=raw["ceiling"],
-            gap=raw["gap"],
-            status=raw["status"],
+            parameters=raw.loads,
+            ceiling=raw.ceiling,
+            gap=raw.gap,
+            status=raw.status,
             _resources=game._resources,
-            _choices=Picks.of(game, raw["picks"]),
-            _history=raw["history"],
-            _evaluations=raw["evaluations"],
+            _choices=Picks.of(game, raw.picks),
+            _history=raw.history,
+            _evaluations=raw.evaluations,
         )
 
     @overload

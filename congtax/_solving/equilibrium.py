@@ -5,11 +5,11 @@ import numpy as np
 from congtax import _core
 from congtax._base import checks
 from congtax._base.errors import InputError, located
+from congtax._base.records import Columns
 from congtax._base.run import Run
 from congtax._model.base import BaseGame, require_game
 from congtax._results.allocation import Equilibrium
 from congtax._results.assignments import Assignments, picks_for
-from congtax._results.picks import Columns
 from congtax._results.taxes import Taxes, require_taxes
 
 
@@ -23,8 +23,8 @@ def charge_for(game: BaseGame, taxes: Taxes | None) -> _core.Charge:
 def settle(
     game: BaseGame, charge: _core.Charge, start: Columns | None, seed: int, run: Run
 ) -> Equilibrium:
-    raw, revenue, status = _core.settle(game._compiled, charge, start, seed, run.core())
-    return Equilibrium._wrap(game, raw, revenue=revenue, status=status)
+    raw = _core.settle(game._compiled, charge, start, seed, run.core())
+    return Equilibrium._wrap(game, raw.allocation, revenue=raw.revenue, status=raw.status)
 
 
 def equilibrium(
@@ -67,6 +67,6 @@ def _rounded(game: BaseGame, taxes: Taxes) -> Columns | None:
     if not np.array_equal(np.rint(choices.totals()), game._compiled.counts):
         return None
     try:
-        return _core.round_choices(game._compiled, choices.columns(), Run().core())[0]
+        return _core.round_choices(game._compiled, choices.columns(), Run().core()).picks
     except InputError:  # the same agents, with other actions
         return None

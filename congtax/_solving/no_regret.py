@@ -41,7 +41,7 @@ def no_regret(
     run, charge = Run(time_limit), charge_for(game, taxes)
     code = METHODS.index(checks.one_of("method", method, METHODS))
     rounds, seed = checks.whole("rounds", rounds, 1, MAX_ROUNDS), checks.seed(seed)
-    best, costs, regrets, status = _core.play(
-        game._compiled, charge, code, rounds, seed, run.core()
+    raw = _core.play(game._compiled, charge, code, rounds, seed, run.core())
+    return Play._wrap(
+        game, raw.best, history=raw.costs, regret_history=raw.regrets, status=raw.status
     )
-    return Play._wrap(game, best, history=costs, regret_history=regrets, status=status)

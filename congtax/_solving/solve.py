@@ -1,10 +1,10 @@
 """Designing taxes, and the whole solve."""
 
 import math
-from typing import Any
 
 from congtax import _core
 from congtax._base import checks
+from congtax._base.records import Relaxed
 from congtax._base.run import Callback, Run
 from congtax._model.base import BaseGame, require_game
 from congtax._results.solution import Solution
@@ -80,14 +80,16 @@ def solve(
         return Solution._from_core(game, _core.solve(compiled, None, tol, *options, run.core()))
     relaxed = _relax_with(backend, game, tol, run)
     # Under an infinite tolerance the core takes the choices as they are, and calls them converged.
-    raw = _core.solve(compiled, relaxed["picks"], math.inf, *options, run.core())
-    raw["relaxation"].update(status=relaxed["status"], history=relaxed["history"])
-    if relaxed["status"] != "converged" and raw["status"] in ("optimal", "converged"):
-        raw["status"] = relaxed["status"]
+    raw = _core.solve(compiled, relaxed.picks, math.inf, *options, run.core())
+    raw = raw._replace(
+        relaxation=raw.relaxation._replace(status=relaxed.status, history=relaxed.history)
+    )
+    if relaxed.status != "converged" and raw.status in ("optimal", "converged"):
+        raw = raw._replace(status=relaxed.status)
     return Solution._from_core(game, raw)
 
 
-def _relax_with(backend: str, game: BaseGame, tol: float, run: Run) -> dict[str, Any]:
+def _relax_with(backend: str, game: BaseGame, tol: float, run: Run) -> Relaxed:
     from congtax._solving.backends.rounds import relax  # SciPy is slow to import
 
     return relax(game, backend, tol, run)

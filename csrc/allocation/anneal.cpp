@@ -1,27 +1,35 @@
 #include "allocation/anneal.hpp"
 
 #include "allocation/shortlist.hpp"
+#include "base/assert.hpp"
 #include "base/random.hpp"
 
 namespace congtax {
 namespace {
 
-constexpr Index kStages = 32;
-constexpr Index kLongestChain = 10;
-constexpr double kTries = 12;  // moves weighed for each link of a chain
+constexpr Index kStages = 32;        // of falling temperature; the best is saved after each
+constexpr Index kNearStages = 4;     // for a search near changes
+constexpr Index kLongestChain = 10;  // longer ones are hardly ever kept
+// For each link of a chain: the moves weighed, among so many users and actions of each at most.
+constexpr double kTries = 12;
+constexpr Index kUsersTried = 48, kSiblingsTried = 16;
+
 // In units of the mean regret: the first and last temperatures, and the dearest action kept.
 constexpr double kHot = 4;
 constexpr double kCold = 0.4;
 constexpr double kKept = 3;
+constexpr double kWarm = 1;  // the first temperature of a search near changes
 
-constexpr double kWarm = 1;           // the first temperature of a search near changes
-constexpr double kNearMoves = 12.0;   // weighed for each action near changes
-constexpr double kMovesPerGap = 3e6;  // for each action, times the squared gap
+// Moves to weigh for each action. Where cost and bound are close, little is left to find, so the
+// number grows with the squared gap. Its cap falls with the size, from a small game's to a large
+// one's, so that a middling game takes about kUsualMoves in all.
+constexpr double kMovesPerGap = 3e6, kLeastMoves = 10;
+constexpr double kSmallGameMoves = 1200, kLargeGameMoves = 60, kUsualMoves = 1e6;
+constexpr double kNearMoves = 12;  // near changes
 
-// Moves to weigh. Where cost and bound are close, little is left to find.
 double budget(double gap, double actions) {
-  return std::clamp(kMovesPerGap * gap * gap, 10.0, std::clamp(1e6 / actions, 60.0, 1200.0)) *
-         actions;
+  const double most = std::clamp(kUsualMoves / actions, kLargeGameMoves, kSmallGameMoves);
+  return std::clamp(kMovesPerGap * gap * gap, kLeastMoves, most) * actions;
 }
 
 template <class Family>
@@ -56,6 +64,9 @@ class Annealer {
     return change;
   }
 
+  // The largest term that has passed through the running cost, which sets its rounding error.
+  double largest_change() const { return largest_change_; }
+
  private:
   struct alignas(32) Node {
     double last, next;  // Δc of the last agent on the resource, and of one more
@@ -64,7 +75,7 @@ class Annealer {
   struct Move {
     Index from, to;
   };
-  struct Fault {
+  struct Mismatch {
     double size = 0;
     Index resource = kNoIndex;
   };
@@ -85,10 +96,12 @@ class Annealer {
     double change = list_.actions[move.to].fixed - list_.actions[move.from].fixed;
     for (const Index r : left) change -= nodes_[r].last;
     for (const Index r : joined) change += nodes_[r].next;
+    if (kAssertions) largest_change_ = std::max(largest_change_, std::abs(change));
     work_ += 1;
     return change;
   }
   void apply(Move move) {
+    CONGTAX_ASSERT(list_.actions[move.from].amount >= 1);
     const auto [left, joined] = sides(move);
     list_.actions[move.from].amount -= 1;
     list_.actions[move.to].amount += 1;
@@ -119,7 +132,7 @@ class Annealer {
       apply(move);
       chain_.push_back(move);
       if (change <= allowance) return change;
-      Fault over, under;
+      Mismatch over, under;
       for (const Move& made : chain_) {
         for (const Index r : list_.of(made.to)) {
           const double size = nodes_[r].last - nodes_[r].price;
@@ -132,7 +145,7 @@ class Annealer {
       }
       if (chain_.size() > kLongestChain || change - (over.size + under.size) > allowance) break;
       const bool shed = over.size > under.size;
-      const double step = best_mend(shed ? over.resource : under.resource, shed, move);
+      const double step = best_repair(shed ? over.resource : under.resource, shed, move);
       if (step == kInfinity) break;
       change += step;
     }
@@ -141,12 +154,12 @@ class Annealer {
   }
 
   // The best of a few moves off (or onto) `resource` by groups not yet in the chain.
-  double best_mend(Index resource, bool shed, Move& best) {
+  double best_repair(Index resource, bool shed, Move& best) {
     const Index first = list_.user_start[resource], users = list_.user_start[resource + 1] - first;
     double least = kInfinity;
     const double until = work_ + kTries;
-    for (Index i = 0, at = random_.below(users); i < std::min<Index>(users, 48) && work_ < until;
-         ++i) {
+    for (Index i = 0, at = random_.below(users);
+         i < std::min<Index>(users, kUsersTried) && work_ < until; ++i) {
       at = at + 1 < users ? at + 1 : 0;
       const Index a = list_.users[first + at];
       const Shortlist::Action& action = list_.actions[a];
@@ -156,7 +169,7 @@ class Annealer {
           })) {
         continue;
       }
-      const Index tried = std::min<Index>(action.siblings, 16);
+      const Index tried = std::min<Index>(action.siblings, kSiblingsTried);
       const Index from = action.first_sibling +
                          (tried < action.siblings ? random_.below(action.siblings - tried + 1) : 0);
       for (Index b = from; b < from + tried; ++b) {
@@ -174,9 +187,10 @@ class Annealer {
   Random random_;
   std::vector<Node> nodes_;
   Difference difference_;
-  std::vector<Move> chain_;
-  Index next_ = 0;
-  double work_ = 0;
+  std::vector<Move> chain_;    // the moves made so far, which may yet be undone
+  Index next_ = 0;             // the place in `starts` whose turn it was last
+  double work_ = 0;            // moves weighed or made
+  double largest_change_ = 0;  // kept only for assertions
 };
 
 }  // namespace
@@ -186,24 +200,25 @@ Choices anneal(const Game& game, const Allocation& start, const Bound& bound,
                Control& control) {
   Choices best = start.choices;
   // The regret per group that has any sets the scale of the moves still to be found.
-  const double regret = start.cost - bound.value;
+  const double regret = (start.exact_cost - bound.value).value();
   const Menu& menu = *best.menu;
   std::vector<double> quotes(menu.actions());
   menu.quote_all(0, menu.actions(), bound.prices.data(), quotes.data());
-  const double scale = regret / (1 + Shortlist::count_torn(best, quotes, regret / game.groups()));
+  const double scale =
+      regret / (1 + Shortlist::count_undecided(best, quotes, regret / game.groups()));
   const double hot = (near ? kWarm : kHot) * scale, cold = kCold * scale;
   Shortlist list(game, best, quotes, kKept * scale);
   const std::vector<Index> starts = list.actions_near(near);
   if (starts.empty()) return best;
   const double work = effort * (near ? kNearMoves * count_of(starts)
                                      : budget(regret / start.cost, count_of(starts)));
-  const Index stages = near ? 4 : kStages;
+  const Index stages = near ? kNearStages : kStages;
   game.costs().visit([&](const auto& curves) {
     Annealer annealer(curves, list, start, bound.prices, seed);
     Pacer pacer(control);
     double cost = start.cost, least = cost;
     for (Index stage = 0; stage < stages && least > bound.value; ++stage) {
-      control.report({"polish", stage, least, 1 - bound.value / least});
+      control.report({"polish", stage, least, 1 - bound.value.value() / least});
       if (control.stopped()) break;
       const double temperature = hot + (cold - hot) * stage / (stages - 2.0);
       cost += annealer.run(starts, stage + 1 < stages ? temperature : 0, work / stages, pacer);
@@ -213,6 +228,9 @@ Choices anneal(const Game& game, const Allocation& start, const Bound& bound,
       for (Index a = 0; a < list.actions.size(); ++a) {
         best.amounts[list.origin[a]] = list.actions[a].amount;
       }
+      // The moves changed the cost by what they predicted.
+      CONGTAX_ASSERT(std::abs(Allocation(game, best).cost - cost) <=
+                     1e-9 * (start.cost + annealer.largest_change()));
     }
   });
   return best;

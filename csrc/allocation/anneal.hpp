@@ -3,7 +3,9 @@
 // At prices λ an allocation costs the bound plus a sum of non-negative regrets: each agent's over
 // its cheapest action, and each resource's over its favourite load. So actions with a large regret
 // are dropped, which freezes most agents. And when a move leaves a resource with a load that its
-// price does not fit, another agent is moved to mend it, and so on along a chain.
+// price does not fit, another agent is moved to mend it, and so on along a chain
+// (an ejection chain, after Glover, 1996). The work is a budget, linear in the actions that are
+// kept.
 #pragma once
 
 #include "relaxation/bound.hpp"

@@ -1,12 +1,19 @@
 #include "allocation/best_response.hpp"
 
 #include "allocation/drift.hpp"
+#include "base/assert.hpp"
 #include "base/random.hpp"
 #include "base/search.hpp"
 #include "model/pairing.hpp"
 
 namespace congtax {
 namespace {
+
+constexpr Index kShuffledRuns = 256;  // large games are shuffled in runs, to read memory in order
+constexpr int kUnsettledSweeps = 16;  // after a full pass; by then it is time to look at the others
+constexpr double kNearlyMoves = 1.000001;  // an agent with a rival this close may soon take it
+// The drift is measured over spans of passes that double, so that it outgrows the jitter.
+constexpr Index kFirstSpan = 8, kShortestSpan = 2, kLongestSpan = 256;
 
 class Dynamics {
  public:
@@ -26,8 +33,8 @@ class Dynamics {
   Settled run(std::uint64_t seed, const char* phase) {
     const std::unique_ptr<ActionSource> source = game_.make_source();
     if (source && choices_.menu->has_gaps()) source->add_cheapest(join_, choices_, context_);
-    // Large games are shuffled in runs, which keeps their passes over memory nearly sequential.
-    const Index run = 1 + game_.groups() / 256;
+
+    const Index run = 1 + game_.groups() / kShuffledRuns;
     for (const Index i : Random(seed).permutation((game_.groups() + run - 1) / run)) {
       for (Index g = i * run; g < std::min(game_.groups(), (i + 1) * run); ++g) order_.push_back(g);
     }
@@ -36,13 +43,14 @@ class Dynamics {
     for (Index pass = 0;; ++pass) {
       control.report({phase, pass, NAN, NAN});
       if (control.stopped()) break;
-      // A full pass, then only the groups that it found restless, until they too have settled.
-      restless_.clear();
+      // A full pass, then only the groups that it found unsettled, until they too have settled.
+      unsettled_.clear();
       age_changes(pass);
       const bool moved = sweep(order_, true);
-      for (int round = 0; moved && round < 16 && sweep(restless_, false);) ++round;
+      for (int round = 0; moved && round < kUnsettledSweeps && sweep(unsettled_, false);) ++round;
       if (control.stopped()) break;
-      if (moved) hasten();
+      if (moved) extrapolate_drift();
+      CONGTAX_ASSERT(loads_ == choices_.loads(game_.resources()));
       // New actions are due well before the old ones have settled, unless the end is near.
       const bool grown = source && source->add_replies(stay_, join_, choices_, context_);
       if (!moved && !grown) return {std::move(choices_), Status::converged, evaluations_};
@@ -57,8 +65,7 @@ class Dynamics {
     join_[r] = charge_(r, load + 1);
     stay_[r] = load > 0 ? std::min(charge_(r, load), join_[r]) : join_[r];
   }
-  // The drift is measured over spans of passes that double, so that it outgrows the jitter.
-  void hasten() {
+  void extrapolate_drift() {
     if (earlier_.menu == choices_.menu &&
         follow_drift(earlier_.amounts, charge_, loads_, choices_)) {
       const std::vector<double> loads = choices_.loads(game_.resources());
@@ -69,7 +76,7 @@ class Dynamics {
     if (++age_ < span_) return;
     earlier_ = choices_;
     age_ = 0;
-    span_ = span_ < 256 ? 2 * span_ : 2;
+    span_ = span_ < kLongestSpan ? 2 * span_ : kShortestSpan;
   }
 
   double stay_cost(Index a) const {
@@ -80,31 +87,18 @@ class Dynamics {
   }
   // The cheapest action to join other than `except`, and its price.
   std::pair<Index, double> cheapest(Index g, Index except) {
-    const Index first = choices_.menu->group_start[g], last = choices_.menu->group_start[g + 1];
-    Index best = first;
-    double least = kInfinity;
-    for (Index a = first; a < last; ++a) {
-      const double cost = join_cost(a) + (a == except ? kInfinity : 0);
-      best = cost < least ? a : best;
-      least = std::min(least, cost);
-    }
-    evaluations_ += last - first;
-    return {best, least};
+    const Menu& menu = *choices_.menu;
+    evaluations_ += menu.group_start[g + 1] - menu.group_start[g];
+    return menu.cheapest(g, [&](Index r) { return join_[r]; }, except);
   }
 
   void place_missing() {
-    const Menu& menu = *choices_.menu;
     Pacer pacer(context_.control);
     for (const Index g : order_) {
-      double missing = game_.counts()[g];
-      for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a) {
-        missing -= choices_.amounts[a];
-      }
-      if (missing <= 0) continue;
-      const Index best = cheapest(g, kNoIndex).first;
-      choices_.amounts[best] += missing;
-      for (const Index r : menu.action(best)) set_load(r, loads_[r] + missing);
-      pacer.attend_after(menu.entries(g).size());
+      choices_.place_missing(
+          g, game_.counts()[g], [&] { return cheapest(g, kNoIndex).first; },
+          [&](Index r, double agents) { set_load(r, loads_[r] + agents); });
+      pacer.run_hooks_after(choices_.menu->entries(g).size());
     }
   }
 
@@ -112,8 +106,9 @@ class Dynamics {
     std::size_t recent = 0;
     for (std::uint8_t& age : changed_) recent += age >>= 1;
     const Menu& menu = *choices_.menu;
-    quiet_ = game_.listed() && pass > 0 &&
-             1.0 * recent * menu.resources.size() < 1.0 * menu.groups() * changed_.size();
+    skips_undisturbed_ =
+        game_.traits().lists_actions && pass > 0 &&
+        1.0 * recent * menu.resources.size() < 1.0 * menu.groups() * changed_.size();
   }
   // A group that did not move at its last turn has no cause to until one of its resources changes.
   bool disturbed(Index g) const {
@@ -122,22 +117,25 @@ class Dynamics {
     return any;
   }
 
-  bool sweep(const std::vector<Index>& groups, bool note_restless) {
+  bool sweep(const std::vector<Index>& groups, bool full_pass) {
     Pacer pacer(context_.control);
     const Menu& menu = *choices_.menu;
     const double before = moves_;
     for (const Index g : groups) {
       const Index actions = menu.group_start[g + 1] - menu.group_start[g];
-      if (actions < 2 || (note_restless && quiet_ && !disturbed(g))) continue;
-      if (note_restless) menu.fetch(g + 3, join_), menu.fetch(g + 3, stay_);
-      if (!content(g) && respond(g, pacer) && note_restless) restless_.push_back(g);
+      if (actions < 2 || (full_pass && skips_undisturbed_ && !disturbed(g))) continue;
+      if (full_pass) {
+        menu.fetch(g + kFetchAhead, join_);
+        menu.fetch(g + kFetchAhead, stay_);
+      }
+      if (!clearly_stays(g) && respond(g, pacer) && full_pass) unsettled_.push_back(g);
       if (pacer.stopped_after(actions)) break;
     }
     return moves_ > before;
   }
 
   // A quick test, with no branch to mispredict, that most lone agents pass.
-  bool content(Index g) {
+  bool clearly_stays(Index g) {
     const Menu& menu = *choices_.menu;
     if (game_.counts()[g] > 1 || menu.overlapping[g]) return false;
     const Index first = menu.group_start[g], last = menu.group_start[g + 1];
@@ -150,7 +148,7 @@ class Dynamics {
     quotes_[own - first] = kInfinity;
     for (Index k = 0; k < last - first; ++k) least = std::min(least, quotes_[k]);
     evaluations_ += last - first;
-    return least > stay_cost(own) * 1.000001;
+    return least > stay_cost(own) * kNearlyMoves;
   }
 
   // Lets the group's members move. Returns whether any did, or is close to it.
@@ -160,10 +158,10 @@ class Dynamics {
     const bool overlapping = menu.overlapping[g];
     double floor = 0;  // no other action costs less
     if (last - first >= kManyActions && game_.counts()[g] >= kManyActions) {
-      if (spread(g)) return true;
+      if (move_in_pairs(g)) return true;
       if (!overlapping) floor = cheapest(g, kNoIndex).second;
     }
-    bool restless = false;
+    bool unsettled = false;
     for (Index a = first; a < last; ++a) {
       if (choices_.amounts[a] == 0) continue;
       const double own = stay_cost(a);
@@ -174,13 +172,13 @@ class Dynamics {
       const auto [best, least] = cheapest(g, a);
       for (const Index r : kept) std::swap(stay_[r], join_[r]);
       if (least < own * (1 - kIndifference)) move(a, best, overlapping, own);
-      restless |= least < own * 1.000001 || choices_.amounts[a] < game_.counts()[g];
+      unsettled |= least < own * kNearlyMoves || choices_.amounts[a] < game_.counts()[g];
       if (pacer.stopped_after(last - first)) break;
     }
-    return restless;
+    return unsettled;
   }
 
-  bool spread(Index g) {
+  bool move_in_pairs(Index g) {
     const Menu& menu = *choices_.menu;
     ranking_.clear();
     for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a) {
@@ -219,6 +217,8 @@ class Dynamics {
         movers = last_true(2, all, guess, [&](double nth) { return gain(nth) > 0; });
       }
     }
+    // Gains only fall from one mover to the next, so the potential falls if the last one gains.
+    CONGTAX_ASSERT(movers <= choices_.amounts[from] && gain(movers) > -kIndifference * own);
     choices_.amounts[from] -= movers;
     choices_.amounts[to] += movers;
     for (const Index r : left) set_load(r, loads_[r] - movers);
@@ -229,12 +229,16 @@ class Dynamics {
   const Game& game_;
   const Charge& charge_;
   Context context_;
-  Choices choices_, earlier_;
-  Index age_ = 0, span_ = 8;
-  std::vector<double> loads_, stay_, join_, quotes_;
-  std::vector<Index> order_, restless_;
+  Choices choices_;
+  Choices earlier_;  // as they were `age_` passes ago, to be renewed after `span_`
+  Index age_ = 0, span_ = kFirstSpan;
+  std::vector<double> loads_;
+  std::vector<double> stay_, join_;    // what each resource charges a user, and a newcomer
+  std::vector<double> quotes_;         // of the group in hand
+  std::vector<Index> order_;           // of the turns
+  std::vector<Index> unsettled_;       // the groups that moved in the last full pass, or nearly did
   std::vector<std::uint8_t> changed_;  // 2 in this pass, 1 in the last
-  bool quiet_ = false;                 // most groups are undisturbed
+  bool skips_undisturbed_ = false;     // most groups are undisturbed
   Difference difference_;
   Ranking ranking_;
   double moves_ = 0, evaluations_ = 0;

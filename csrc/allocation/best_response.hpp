@@ -1,6 +1,7 @@
 // Best-response dynamics. Every move lowers Rosenthal's potential Σ_r Σ_{k≤x_r} charge_r(k), so
-// they end in a pure Nash equilibrium: fast in practice, with no polynomial bound. Members of a
-// group move together, as many as gain by it.
+// they end in a pure Nash equilibrium (Rosenthal, 1973). A pass is linear in the entries, and few
+// are needed in practice, though no polynomial bounds them. Members of a group move together, as
+// many as gain by it.
 #pragma once
 
 #include "allocation/charge.hpp"

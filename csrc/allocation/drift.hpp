@@ -1,5 +1,6 @@
 // Large groups can trade places over a steep resource a few members at a time, for as many passes
 // as they have members. Repeating the net move of the passes so far gets there in a few.
+// One call takes O(entries + resources·log repeats).
 #pragma once
 
 #include "allocation/charge.hpp"

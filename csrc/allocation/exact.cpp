@@ -2,12 +2,37 @@
 
 #include <numeric>
 
+#include "base/assert.hpp"
 #include "base/search.hpp"
 
 namespace congtax {
 namespace {
 
-constexpr double kTie = 1e-13;  // prices this close, relatively, are equal
+// Prices this close, relatively, are equal: some hundred times the rounding of their type.
+template <class Number>
+constexpr double kTie = std::is_same_v<Number, Wide> ? 1e-29 : 1e-13;
+
+constexpr Index kLongStepPasses =
+    200;  // long price steps could go round in circles; short ones cannot
+constexpr Index kSearchesInTurn = 64;     // from one resource, before the others have theirs
+constexpr double kStepsPerResource = 16;  // in which a long step prices a surplus away
+constexpr Index kPrefetchedEdges = 16;
+// A price that has fallen by many orders of magnitude keeps the rounding error of its past. Each
+// further round starts from exact quotes and wins 15 digits back, so these span every double.
+constexpr Index kRounds = 24;
+constexpr Index kRaisingPasses = 200;  // for the least prices; longer chains keep the flow's own
+// The bits that rough prices keep: fewer without fixed costs, where whole plateaus of prices tie.
+constexpr int kPlateauBits = 6, kPriceBits = 12;
+
+// A resource's Δc in Wide numbers.
+struct WideMarginal {
+  const Curve& curve;
+  Wide marginal(double x) const { return curve.wide_marginal(x); }
+};
+struct WideMarginals {
+  const Costs& costs;
+  WideMarginal operator[](Index r) const { return {costs[r]}; }
+};
 
 // The least prices that prove an optimal allocation so. On steep costs the flow's own can be so
 // large that the bound drowns in their rounding error.
@@ -18,7 +43,7 @@ std::vector<double> least_prices(const Game& game, const Allocation& best, Contr
     prices[r] = best.loads[r] > 0 ? game.costs()[r].marginal(best.loads[r]) : 0;
   const auto quote = [&](Index a) { return menu.quote(a, [&](Index r) { return prices[r]; }); };
   bool raised = true;
-  for (Index pass = 0; raised && pass < 200 && !control.stopped(); ++pass) {
+  for (Index pass = 0; raised && pass < kRaisingPasses && !control.stopped(); ++pass) {
     raised = false;
     for (Index g = 0; g < menu.groups(); ++g) {
       const Index first = menu.group_start[g], last = menu.group_start[g + 1];
@@ -26,7 +51,7 @@ std::vector<double> least_prices(const Game& game, const Allocation& best, Contr
       for (Index a = first; a < last; ++a)
         paid = std::max(paid, if_positive(best.choices.amounts[a], quote(a)));
       for (Index a = first; a < last; ++a) {
-        if (menu.action(a).empty() || quote(a) >= paid * (1 - kTie)) continue;
+        if (menu.action(a).empty() || quote(a) >= paid * (1 - kTie<double>)) continue;
         prices[menu.action(a)[0]] = paid - menu.fixed(a);
         raised = true;
       }
@@ -37,10 +62,12 @@ std::vector<double> least_prices(const Game& game, const Allocation& best, Contr
 
 // Nodes are the resources, one free resource that stands for the empty action, and the groups.
 // Each action is an edge between its group and its resource. A group's price is what it pays.
-template <class Family>
+template <class Curves>
 class Flow {
  public:
-  Flow(const Game& game, const std::vector<Family>& curves, const Choices& guide, Control& control)
+  using Number = decltype(std::declval<Curves>()[0].marginal(1));
+
+  Flow(const Game& game, const Curves& curves, const Choices& guide, Control& control)
       : game_(game),
         menu_(*game.menu()),
         curves_(curves),
@@ -60,7 +87,8 @@ class Flow {
     }
     for (Index g = 0; g < game.groups(); ++g) {
       for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
-        if (a + 16 < menu_.actions()) prefetch(edges_.data() + ends[resource_of(a + 16)]);
+        if (a + kPrefetchedEdges < menu_.actions())
+          prefetch(edges_.data() + ends[resource_of(a + kPrefetchedEdges)]);
         edges_[--ends[resource_of(a)]] = {first_group_ + g, a};
         edges_[menu_.actions() + a] = {resource_of(a), a};
         loads_[resource_of(a)] += guide.amounts[a];
@@ -74,17 +102,20 @@ class Flow {
   }
 
   // Moves every agent that is not on a cheapest action to one. Returns whether there was any.
-  bool seat_agents() {
+  bool move_to_cheapest() {
     bool moved = false;
     for (Index g = 0; g < game_.groups(); ++g) {
-      menu_.fetch(g + 4, nodes_);
+      menu_.fetch(g + kFetchAhead, nodes_);
       const Index first = menu_.group_start[g], last = menu_.group_start[g + 1];
       Index best = first;
       for (Index a = first + 1; a < last; ++a) best = quote(a) < quote(best) ? a : best;
-      const double least = nodes_[first_group_ + g].price = quote(best);
+      const Number least = quote(best);
+      nodes_[first_group_ + g].price = least;
       for (Index a = first; a < last; ++a) {
-        if (quote(a) <= least + 8 * kTie * std::abs(least) || choices_.amounts[a] == 0) continue;
-        place(best, -place(a, -choices_.amounts[a]));
+        if (quote(a) <= least + 8 * tie(least) || choices_.amounts[a] == 0) continue;
+        const double agents = choices_.amounts[a];
+        place(a, -agents);
+        place(best, agents);
         moved = true;
       }
     }
@@ -94,13 +125,12 @@ class Flow {
   void run(Control& control) {
     for (Index r = 0; r <= free_; ++r) note_room(r);
     for (Index pass = 0;; ++pass) {
-      // Long price steps can in principle go round in circles; short ones provably cannot.
-      long_steps_ = pass < 200;
+      long_steps_ = pass < kLongStepPasses;
       control.report({"exact", pass, NAN, NAN});
       if (control.stopped()) return;
       bool balanced = true;
       for (Index r = 0; r < free_; ++r) {
-        for (Index tries = 0; tries < 64 || !long_steps_; ++tries) {
+        for (Index tries = 0; tries < kSearchesInTurn || !long_steps_; ++tries) {
           if (!fits<true>(r, loads_[r])) {
             rebalance<true>(r);
           } else if (!fits<false>(r, loads_[r])) {
@@ -117,31 +147,43 @@ class Flow {
     }
   }
 
-  ExactFlow finish(Control& control) {
-    std::vector<double> prices(free_);
-    for (Index r = 0; r < free_; ++r) prices[r] = std::max(nodes_[r].price, 0.0);
-    ExactFlow flow{Allocation(game_, std::move(choices_)),
-                   bound_for(game_, std::move(prices), loads_)};
-    if (flow.bound.value < flow.allocation.cost * (1 - 1e-12) && !control.stopped()) {
-      Bound other = bound_for(game_, least_prices(game_, flow.allocation, control), loads_);
-      if (other.value > flow.bound.value) flow.bound = std::move(other);
+  ExactFlow solve(const std::vector<double>& start, Control& control) {
+    set_prices(start);
+    move_to_cheapest();
+    Index round = 0;
+    do {
+      run(control);
+    } while (++round < kRounds && !control.stopped() && move_to_cheapest());
+
+    std::vector<Number> prices(free_);
+    Bound bound{0, std::vector<double>(free_)};
+    for (Index r = 0; r < free_; ++r) {
+      prices[r] = std::max<Number>(nodes_[r].price, 0);
+      bound.prices[r] = nearest(prices[r]);
     }
-    return flow;
+    bound.value = precise_bound(game_, menu_, prices, loads_);
+    Allocation allocation(game_, std::move(choices_));
+    CONGTAX_ASSERT(std::equal(allocation.loads.begin(), allocation.loads.end(), loads_.begin()));
+    return {std::move(allocation), std::move(bound)};
   }
 
  private:
   struct Node {
-    double price = 0, distance = kInfinity;
-    Index first_edge = 0, parent = 0, action = 0;
+    Number price = 0;
+    Number distance = kInfinity;  // in the search in hand
+    Index first_edge = 0;
+    Index parent = 0, action = 0;  // the node and the edge by which the search came
     bool scanned = false;
-    bool roomy[2] = {};  // a hint: it could give (0) or take (1) an agent at its price
+    bool has_room[2] = {};  // a hint: it could give (0) or take (1) an agent at its price
   };
+
   struct Edge {
     Index node, action;
   };
   // A node to scan, or with `units` > 0 the point at which its price lets it take that many more.
   struct Event {
-    double distance, units, load;
+    Number distance;
+    double units, load;
     Index node;
     bool operator<(const Event& other) const {
       if (distance != other.distance) return distance > other.distance;
@@ -150,11 +192,11 @@ class Flow {
   };
 
   Index resource_of(Index a) const { return menu_.action(a).empty() ? free_ : menu_.action(a)[0]; }
-  double quote(Index a) const { return menu_.fixed(a) + nodes_[resource_of(a)].price; }
-  double place(Index a, double agents) {
+  Number quote(Index a) const { return nodes_[resource_of(a)].price + menu_.fixed(a); }
+  static double tie(Number price) { return kTie<Number> * std::abs(nearest(price)); }
+  void place(Index a, double agents) {
     choices_.amounts[a] += agents;
     loads_[resource_of(a)] += agents;
-    return agents;
   }
 
   // `Up` is the search that raises prices to shed load; its mirror image lowers them to draw it.
@@ -162,9 +204,9 @@ class Flow {
   template <bool Up>
   bool fits(Index r, double load) const {
     if (load < 0) return false;
-    const double price = nodes_[r].price;
-    if (Up) return load == 0 || curves_[r].marginal(load) * (1 - kTie) <= price;
-    return load >= game_.max_loads()[r] || curves_[r].marginal(load + 1) * (1 + kTie) >= price;
+    const Number price = nodes_[r].price;
+    if (Up) return load == 0 || curves_[r].marginal(load) <= price + tie(price);
+    return load >= game_.max_loads()[r] || curves_[r].marginal(load + 1) >= price - tie(price);
   }
   // How many agents r can take (give) at its price; negative if it has too many (few).
   template <bool Up>
@@ -177,8 +219,8 @@ class Flow {
 
   void note_room(Index r) {
     const double load = loads_[r];
-    nodes_[r].roomy[0] = r == free_ ? load > 0 : fits<false>(r, load - 1);
-    nodes_[r].roomy[1] = r == free_ || fits<true>(r, load + 1);
+    nodes_[r].has_room[0] = r == free_ ? load > 0 : fits<false>(r, load - 1);
+    nodes_[r].has_room[1] = r == free_ || fits<true>(r, load + 1);
   }
 
   void push(const Event& event) {
@@ -190,14 +232,14 @@ class Flow {
   void push_threshold(Index r, double load, double surplus) {
     const double left = Up ? game_.max_loads()[r] - load : load;
     if (left <= 0) return;
-    const double share = std::floor(surplus / (16.0 * count_of(reached_)));
+    const double share = std::floor(surplus / (kStepsPerResource * count_of(reached_)));
     const double units = long_steps_ ? std::clamp(share, 1.0, left) : 1;
     const double next = Up ? load + units : load - units;
-    const double change = threshold<Up>(r, next) - nodes_[r].price;
-    push({nodes_[r].distance + std::max(Up ? change : -change, 0.0), units, next, r});
+    const Number change = threshold<Up>(r, next) - nodes_[r].price;
+    push({nodes_[r].distance + std::max<Number>(Up ? change : -change, 0), units, next, r});
   }
   template <bool Up>
-  double threshold(Index r, double load) const {
+  Number threshold(Index r, double load) const {
     return curves_[r].marginal(Up ? load : load + 1);
   }
 
@@ -213,11 +255,11 @@ class Flow {
       const Edge edge = edges_[e];
       if (leaving && choices_.amounts[edge.action] == 0) continue;
       Node& next = nodes_[edge.node];
-      double distance = node.distance;
+      Number distance = node.distance;
       if (!leaving) {
-        const double paid = Up ? node.price : next.price, asked = Up ? next.price : node.price;
-        const double slack = menu_.fixed(edge.action) + asked - paid;
-        if (slack > kTie * paid) distance += slack;
+        const Number paid = Up ? node.price : next.price, asked = Up ? next.price : node.price;
+        const Number slack = asked + menu_.fixed(edge.action) - paid;
+        if (slack > tie(paid)) distance += slack;
       }
       if (distance >= next.distance) continue;
       if (next.distance == kInfinity) reached_.push_back(edge.node);
@@ -227,7 +269,7 @@ class Flow {
       next.action = edge.action;
       distance == node.distance ? queue_.push_back(edge.node) : push({distance, 0, 0, edge.node});
       // Going there at once spares the search a whole generation, which is most of its work.
-      if (distance == node.distance && next.roomy[Up]) std::swap(queue_[head_], queue_.back());
+      if (distance == node.distance && next.has_room[Up]) std::swap(queue_[head_], queue_.back());
     }
   }
 
@@ -273,7 +315,8 @@ class Flow {
 
     for (const Index u : reached_) {
       Node& node = nodes_[u];
-      if (node.scanned) node.price += (Up ? 1 : -1) * (last.distance - node.distance);
+      if (node.scanned)
+        node.price += Up ? last.distance - node.distance : node.distance - last.distance;
       node.distance = kInfinity;
       node.scanned = false;
     }
@@ -304,23 +347,25 @@ class Flow {
 
   const Game& game_;
   const Menu& menu_;
-  const std::vector<Family>& curves_;
+  const Curves& curves_;
   Pacer pacer_;
-  const Index free_, first_group_;
+  const Index free_;  // the node of the empty action, after the resources
+  const Index first_group_;
   Choices choices_;
   std::vector<Node> nodes_;
   std::vector<double> loads_;
   std::vector<Edge> edges_;
-  std::vector<Index> reached_, queue_;
-  std::size_t head_ = 0;  // of the queue
+  std::vector<Index> reached_;  // by the search in hand
+  std::vector<Index> queue_;    // its nodes at the present distance, which need no heap
+  std::size_t head_ = 0;        // of the queue
   std::vector<Event> heap_;
-  bool long_steps_ = true;
+  bool long_steps_ = true;  // a search may pass several thresholds before it moves anyone
 };
 
 }  // namespace
 
-std::vector<double> snapped(const Game& game, std::vector<double> prices) {
-  const int digits = game.menu()->fixed_costs.empty() ? 6 : 12;
+std::vector<double> round_to_grid(const Game& game, std::vector<double> prices) {
+  const int digits = game.menu()->fixed_costs.empty() ? kPlateauBits : kPriceBits;
   for (double& price : prices) {
     const double grid = std::ldexp(1.0, std::ilogb(price + 1e-290) - digits);
     const double step = game.integral() ? std::max(grid, 1.0) : grid;
@@ -331,18 +376,20 @@ std::vector<double> snapped(const Game& game, std::vector<double> prices) {
 
 ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const Choices& guide,
                      Control& control) {
-  return game.costs().visit([&](const auto& curves) {
-    Flow flow(game, curves, guide, control);
-    flow.set_prices(prices);
-    flow.seat_agents();
-    // A price that has fallen by many orders of magnitude keeps the rounding error of its past.
-    // Each further round starts from exact quotes, and so wins about fifteen digits back.
-    Index round = 0;
-    do {
-      flow.run(control);
-    } while (++round < 24 && !control.stopped() && flow.seat_agents());
-    return flow.finish(control);
+  ExactFlow flow = game.costs().visit([&](const auto& curves) {
+    return Flow(game, curves, guide, control).solve(prices, control);
   });
+  if (flow.bound.value >= flow.allocation.exact_cost || control.stopped()) return flow;
+
+  // Doubles left a doubt. Small prices make a better witness, and a better start for more digits.
+  Bound least =
+      bound_for(game, least_prices(game, flow.allocation, control), flow.allocation.loads);
+  if (least.value > flow.bound.value) flow.bound = std::move(least);
+  if (flow.bound.value >= flow.allocation.exact_cost || control.stopped()) return flow;
+  const WideMarginals curves{game.costs()};
+  ExactFlow wide =
+      Flow(game, curves, flow.allocation.choices, control).solve(flow.bound.prices, control);
+  return control.stopped() ? flow : wide;
 }
 
 }  // namespace congtax

@@ -1,5 +1,7 @@
 #include "allocation/rounding.hpp"
 
+#include "base/assert.hpp"
+
 namespace congtax {
 namespace {
 
@@ -79,7 +81,7 @@ class Rounder {
   }
 
   struct State {
-    double placed = 0, pending = 0;
+    double placed = 0, pending = 0;  // a resource's x and u
   };
   const std::vector<Family>& curves_;
   const std::vector<double>& fractional_;
@@ -87,7 +89,7 @@ class Rounder {
   Choices whole_;
   std::vector<State> state_;
   Difference difference_;
-  std::vector<std::pair<Index, double>> parts_;
+  std::vector<std::pair<Index, double>> parts_;  // one group's actions, and their fractions left
 };
 
 }  // namespace
@@ -98,17 +100,19 @@ Choices round_choices(const Game& game, const Choices& fractional, Control& cont
     Pacer pacer(control);
     std::vector<std::pair<Index, double>> split;
     for (Index g = 0; g < game.groups(); ++g) {
-      rounder.fetch(g + 4, false);
+      rounder.fetch(g + kFetchAhead, false);
       const double left = rounder.place_whole_parts(g, game.counts()[g]);
       if (left > 0) split.emplace_back(g, left);
-      pacer.attend_after(1);
+      pacer.run_hooks_after(1);
     }
     for (const auto& [g, left] : split) {
-      rounder.fetch(g + 4, true);
+      rounder.fetch(g + kFetchAhead, true);
       rounder.place_rest(g, left);
-      pacer.attend_after(16);
+      pacer.run_hooks_after(16);
     }
-    return rounder.finish();
+    Choices whole = rounder.finish();
+    CONGTAX_ASSERT(whole.places_whole(game.counts()));
+    return whole;
   });
 }
 

@@ -21,12 +21,12 @@ Index keep(const Choices& choices, Index g, const double* quotes, double max_reg
 
 }  // namespace
 
-double Shortlist::count_torn(const Choices& choices, const std::vector<double>& quotes,
-                             double max_regret) {
-  Index torn = 0;
+double Shortlist::count_undecided(const Choices& choices, const std::vector<double>& quotes,
+                                  double max_regret) {
+  Index undecided = 0;
   for (Index g = 0; g < choices.menu->groups(); ++g)
-    torn += keep(choices, g, quotes.data(), max_regret, nullptr) > 1;
-  return torn;
+    undecided += keep(choices, g, quotes.data(), max_regret, nullptr) > 1;
+  return undecided;
 }
 
 std::vector<Index> Shortlist::actions_near(const std::vector<Index>* near) const {

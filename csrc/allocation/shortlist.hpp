@@ -16,8 +16,8 @@ struct Shortlist {
   Shortlist(const Game& game, const Choices& choices, const std::vector<double>& quotes,
             double max_regret);
   // The number of groups that such a list would hold.
-  static double count_torn(const Choices& choices, const std::vector<double>& quotes,
-                           double max_regret);
+  static double count_undecided(const Choices& choices, const std::vector<double>& quotes,
+                                double max_regret);
 
   // Every action of the groups that can use these resources; with null, of all groups.
   std::vector<Index> actions_near(const std::vector<Index>* near) const;
@@ -27,9 +27,10 @@ struct Shortlist {
   }
 
   std::vector<Action> actions;
-  std::vector<std::uint8_t> overlapping;
-  std::vector<Index> origin;  // each action's place in the menu
-  std::vector<Index> resources, user_start, users;
+  std::vector<std::uint8_t> overlapping;  // for each action, as for its group in the menu
+  std::vector<Index> origin;              // each action's place in the menu
+  std::vector<Index> resources;
+  std::vector<Index> user_start, users;  // the actions that hold each resource, as a CSR
 };
 
 }  // namespace congtax

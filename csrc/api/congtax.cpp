@@ -2,6 +2,8 @@
 #include "include/congtax/congtax.hpp"
 
 #include "base/error.hpp"
+#include "costs/bulk.hpp"
+#include "costs/types.hpp"
 #include "model/picks.hpp"
 #include "solver/solve.hpp"
 
@@ -9,9 +11,8 @@
 namespace congtax::v1 {
 namespace {
 
-// The limits of the Python package.
+// The limit of the Python package.
 constexpr int kMaxThreads = 1024;
-constexpr double kMaxLoad = 1e13;
 
 void require(bool holds, const char* name, double value, const char* rule) {
   if (!holds) throw InputError(std::string(name) + " is " + show(value) + "; it must be " + rule);
@@ -30,18 +31,13 @@ Index end_of(const std::vector<T>& values) {
   throw InputError("the game has over 4e9 entries; let one agent stand for several");
 }
 
-CostType type_of(const Cost& cost, Index resource) {
-  switch (cost.type) {
-    case Cost::Type::polynomial:
-      return CostType::polynomial;
-    case Cost::Type::power:
-      return CostType::power;
-    case Cost::Type::bpr:
-      return CostType::bpr;
-    case Cost::Type::table:
-      return CostType::table;
-  }
-  throw InputError("the cost's type is unknown; use polynomial, power, bpr or table", resource);
+static_assert(static_cast<std::size_t>(Cost::Type::table) + 1 == std::tuple_size_v<CostTypes>,
+              "Cost::Type must list the cost types in the order of CostTypes");
+
+std::uint8_t code_of(const Cost& cost, Index resource) {
+  const auto code = static_cast<std::size_t>(cost.type);
+  if (code < std::tuple_size_v<CostTypes>) return static_cast<std::uint8_t>(code);
+  throw InputError("the cost's type is unknown; use one of Cost::Type", resource);
 }
 
 CostList flatten(Span<Cost> costs) {
@@ -49,7 +45,7 @@ CostList flatten(Span<Cost> costs) {
   for (const Cost& cost : costs) {
     const Index resource = end_of(list.types);
     list.of_resource.push_back(resource);
-    list.types.push_back(static_cast<std::uint8_t>(type_of(cost, resource)));
+    list.types.push_back(code_of(cost, resource));
     list.parameters.insert(list.parameters.end(), cost.parameters.begin(), cost.parameters.end());
     list.starts.push_back(end_of(list.parameters));
   }
@@ -117,7 +113,7 @@ Solution solve(const Game& game, const Options& options) {
   Solution solution;
   solution.status = publish(solved.status);
   solution.best = publish(*solved.best);
-  solution.lower_bound = solved.bound.value;
+  solution.lower_bound = solved.bound.value.value();
   solution.ceiling = solved.relaxation.ceiling;
   solution.tax_parameters = std::move(solved.relaxation.loads);
   solution.tax_gap = solved.relaxation.gap;

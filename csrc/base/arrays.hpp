@@ -6,12 +6,16 @@
 #include <limits>
 #include <vector>
 
+#include "base/wide.hpp"
+
 namespace congtax {
 
 // 32 bits halve the memory traffic of every pass. Builders refuse games that would not fit.
 using Index = std::uint32_t;
 inline constexpr Index kNoIndex = std::numeric_limits<Index>::max();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double kLastExactWhole = 0x1p53;  // doubles hold every whole number up to here
 
 template <class T>
 class Span {
@@ -53,10 +57,16 @@ class Sum {
     lost_ += (total_ - (next - taken)) + (term - taken);
     total_ = next;
   }
+  void operator+=(Wide term) {
+    *this += term.value();
+    lost_ += term.rest();
+  }
   double value() const { return total_ + lost_; }
+  Wide wide() const { return Wide(total_) + lost_; }
 
  private:
-  double total_ = 0, lost_ = 0;
+  double total_ = 0;
+  double lost_ = 0;  // what rounding has taken from `total_`
 };
 
 }  // namespace congtax

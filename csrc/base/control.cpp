@@ -2,9 +2,22 @@
 
 namespace congtax {
 
+constexpr double kPollSeconds = 0.05;  // Ctrl-C feels immediate, and the GIL is seldom taken
+
 const char* name_of(Status status) {
-  constexpr const char* names[] = {"optimal", "converged", "time_limit", "stopped", "stalled"};
-  return names[static_cast<int>(status)];
+  switch (status) {
+    case Status::optimal:
+      return "optimal";
+    case Status::converged:
+      return "converged";
+    case Status::time_limit:
+      return "time_limit";
+    case Status::stopped:
+      return "stopped";
+    case Status::stalled:
+      break;
+  }
+  return "stalled";
 }
 
 Control::Control(double time_limit, Hooks hooks)
@@ -19,7 +32,7 @@ void Control::halt(Status reason) {
   status_.compare_exchange_strong(running, reason);
 }
 
-void Control::attend() {
+void Control::run_hooks() {
   if (abandoned_) throw Abandoned{};
   if (std::this_thread::get_id() != owner_) return;
   if (hooks_.progress) {
@@ -32,14 +45,14 @@ void Control::attend() {
       if (status_ != Status::stopped && hooks_.progress(progress)) halt(Status::stopped);
     }
   }
-  if (hooks_.poll && elapsed() - last_poll_ > 0.05) {
+  if (hooks_.poll && elapsed() - last_poll_ > kPollSeconds) {
     hooks_.poll();
     last_poll_ = elapsed();
   }
 }
 
 bool Control::stopped() {
-  attend();
+  run_hooks();
   if (time_limit_ < kInfinity && elapsed() + reserved_ >= time_limit_) halt(Status::time_limit);
   return status_ != Status::converged;
 }
@@ -50,7 +63,7 @@ void Control::report(Progress progress) {
     const std::lock_guard<std::mutex> lock(mutex_);
     waiting_.push_back(progress);
   }
-  attend();
+  run_hooks();
 }
 
 }  // namespace congtax

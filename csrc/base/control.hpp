@@ -47,7 +47,7 @@ class Control {
   Status status() const { return status_; }
   double elapsed() const;
   // Runs the hooks that are due without looking at the deadline, for work that must finish.
-  void attend();
+  void run_hooks();
 
  private:
   void halt(Status reason);
@@ -55,13 +55,13 @@ class Control {
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   const std::thread::id owner_ = std::this_thread::get_id();
   const double time_limit_;
-  std::atomic<double> reserved_{0};
+  std::atomic<double> reserved_{0};  // seconds kept back for winding down
   const Hooks hooks_;
   double last_poll_ = 0;
   std::atomic<Status> status_{Status::converged};
   std::atomic<bool> abandoned_{false};
   std::mutex mutex_;
-  std::vector<Progress> waiting_;
+  std::vector<Progress> waiting_;  // reports that the owner has yet to pass on; under `mutex_`
 };
 
 // Counts work in a hot loop and consults the Control only now and then.
@@ -75,14 +75,15 @@ class Pacer {
     work_ = 0;
     return false;
   }
-  void attend_after(std::size_t work) {
+  void run_hooks_after(std::size_t work) {
     if ((work_ += work) < kSlice) return;
     work_ = 0;
-    control_.attend();
+    control_.run_hooks();
   }
 
  private:
-  static constexpr std::size_t kSlice = 4096;
+  static constexpr std::size_t kSlice =
+      4096;  // tens of microseconds, next to which the clock is free
   Control& control_;
   std::size_t work_ = 0;
 };

@@ -12,7 +12,7 @@ void parallel_for(Index tasks, Context context, const std::function<void(Index, 
   const Index workers = std::min(tasks, context.threads);
   if (workers <= 1) {
     for (Index i = 0; i < tasks; ++i) {
-      if (i > 0) control.attend();
+      if (i > 0) control.run_hooks();
       task(i, 0);
     }
     return;
@@ -40,7 +40,7 @@ void parallel_for(Index tasks, Context context, const std::function<void(Index, 
   const auto work = [&](Index worker) {
     guarded([&] {
       for (Index i = next++; i < tasks; i = next++) {
-        control.attend();
+        control.run_hooks();
         task(i, worker);
       }
     });
@@ -68,7 +68,7 @@ void parallel_for(Index tasks, Context context, const std::function<void(Index, 
       all_done = finished.wait_for(lock, std::chrono::milliseconds(5),
                                    [&] { return done == helpers.size(); });
     }
-    guarded([&] { control.attend(); });
+    guarded([&] { control.run_hooks(); });
   }
   for (std::thread& helper : helpers) helper.join();
   if (failure) std::rethrow_exception(failure);

@@ -22,16 +22,13 @@ class Random {
     z = (z ^ (z >> 27)) * 0x94d049bb133111ebULL;
     return z ^ (z >> 31);
   }
-  // What the standard library's distributions ask of a generator.
-  using result_type = std::uint64_t;
-  static constexpr result_type min() { return 0; }
-  static constexpr result_type max() { return ~result_type{0}; }
-  result_type operator()() { return bits(); }
-
   Index below(Index limit) { return static_cast<Index>(((bits() >> 32) * limit) >> 32); }
   // In the open interval (0, 1).
   double uniform() { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
   double exponential() { return -std::log(uniform()); }
+
+  // The successes in `trials` draws. Constant expected time.
+  double binomial(double trials, double chance);
 
   std::vector<Index> permutation(Index size) {
     std::vector<Index> order(size);

@@ -39,7 +39,7 @@ std::vector<double> stationary(const double* rates, Index n, Index preferred) {
 }  // namespace
 
 Swaps::Swaps(const Game& game, const Charge& charge) {
-  if (!game.listed()) throw InputError("swap regrets need listed actions");
+  if (!game.traits().lists_actions) throw InputError("swap regrets need listed actions");
   const Menu& menu = *game.menu();
   std::vector<double> background(game.resources());
   std::map<Index, Index> position;
@@ -110,7 +110,7 @@ std::vector<double> Swaps::regrets(const std::vector<Index>& profile) const {
 }
 
 std::vector<Index> Swaps::separate(const std::vector<double>& weights,
-                                   const std::vector<Index>& near, bool thrifty,
+                                   const std::vector<Index>& near, bool prefer_cheap,
                                    std::uint64_t seed) const {
   check(near);
   if (weights.size() != swaps_) throw InputError("the weights do not fit the game");
@@ -165,7 +165,7 @@ std::vector<Index> Swaps::separate(const std::vector<double>& weights,
       for (Index k = 0; k < n; ++k) mean[j] += rates[j * n + k] * (cost[j] - cost[k]);
     }
     Index pick = static_cast<Index>(std::min_element(mean.begin(), mean.end()) - mean.begin());
-    const double allowed = thrifty ? std::max(mean[pick], 0.0) : mean[pick];
+    const double allowed = prefer_cheap ? std::max(mean[pick], 0.0) : mean[pick];
     for (Index j = 0; j < n; ++j) {
       if (mean[j] <= allowed && cost[j] < cost[pick]) pick = j;
     }

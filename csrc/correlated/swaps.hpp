@@ -22,10 +22,10 @@ class Swaps {
   // A profile whose regrets, weighted by `weights` ≥ 0, sum to at most 0. The weights make a Markov
   // chain on each member's actions, and under the product of the stationary laws that sum has mean
   // 0. Members are fixed one at a time without letting the mean rise above 0. Where that leaves a
-  // choice, `thrifty` members take their cheapest action and others lower the mean most. `near`
-  // picks among the stationary laws, and the seed orders the members.
+  // choice, `prefer_cheap` members take their cheapest action and others lower the mean most.
+  // `near` picks among the stationary laws, and the seed orders the members.
   std::vector<Index> separate(const std::vector<double>& weights, const std::vector<Index>& near,
-                              bool thrifty, std::uint64_t seed) const;
+                              bool prefer_cheap, std::uint64_t seed) const;
 
  private:
   struct Member {

@@ -7,7 +7,7 @@
 namespace congtax {
 namespace {
 
-constexpr double kLastLoad = 1e15;
+constexpr double kLastLoad = 1e15;  // above any load, and still whole in a double
 
 [[noreturn]] void refuse_negative(double value) {
   throw InputError("the cost is negative at load 1 (" + show(value) + "); it must be 0 or more");
@@ -34,13 +34,15 @@ Falling difference(const Falling& g) {
 }
 
 bool negative_at(const Falling& g, double x) {
-  long double sum = 0, size = 0;
+  Wide sum = 0;
+  double size = 0;
   for (std::size_t k = g.size(); k-- > 0;) {
     const double factor = std::max(x - static_cast<double>(k), 0.0);
     sum = sum * factor + g[k];
     size = size * factor + std::abs(g[k]);
   }
-  return sum < -1e-15L * size;
+  // The allowance is the rounding of the coefficients. Past an overflow, the top term decides.
+  return size < kInfinity ? sum.value() < -1e-15 * size : g.back() < 0;
 }
 
 // The whole x at which g changes sign. Between the changes of its difference, g is monotone.

@@ -7,6 +7,8 @@ namespace congtax {
 namespace {
 
 constexpr std::size_t kStep = 16;  // several vectors at once hide the latency of Horner's rule
+// The work between two looks for Ctrl-C, about a millisecond of either kind.
+constexpr std::size_t kSliceSteps = 8192, kScalarSlice = 2048;
 
 // Without `x` it gives p. `size` is a multiple of kStep.
 template <int Width, bool Taxed>
@@ -66,14 +68,14 @@ bool evaluate(const Curve& curve, bool vectors, const double* x, const double* v
   std::size_t i = 0;
   while (vectors && curve.family == Curve::Family::polynomial && size - i >= kStep) {
     const auto lanes = wide_vectors() ? polynomial_wide<Taxed> : polynomial_portable<Taxed>;
-    const std::size_t slice = std::min<std::size_t>((size - i) / kStep, 8192) * kStep;
+    const std::size_t slice = std::min<std::size_t>((size - i) / kStep, kSliceSteps) * kStep;
     if (!lanes({curve.data, curve.size}, Taxed ? x + i : nullptr, v + i, slice, out + i))
       return false;
     i += slice;
-    control.attend();
+    control.run_hooks();
   }
-  for (; i < size; control.attend()) {
-    for (const std::size_t last = std::min(size, i + 2048); i < last; ++i) {
+  for (; i < size; control.run_hooks()) {
+    for (const std::size_t last = std::min(size, i + kScalarSlice); i < last; ++i) {
       if (!in_range(v[i]) || (Taxed && !(in_range(x[i]) && x[i] + 0x1p52 - 0x1p52 == x[i])))
         return false;
       if (!((out[i] = formula(i)) < kInfinity)) return false;
@@ -84,14 +86,11 @@ bool evaluate(const Curve& curve, bool vectors, const double* x, const double* v
 
 }  // namespace
 
-bool bulk_poisson(const Curve& curve, int derivative, const double* v, std::size_t size,
+bool bulk_poisson(const Curve& curve, Derivative order, const double* v, std::size_t size,
                   double* out, Control& control) {
-  const auto exact = [&](double mean) {
-    if (derivative == 0) return curve.poisson(mean);
-    return derivative == 1 ? curve.slope(mean).price : curve.slope(mean).curvature;
-  };
+  const auto exact = [&](double mean) { return curve.poisson(mean, order); };
   if (curve.family != Curve::Family::power) {
-    return evaluate<false>(curve, derivative == 0, nullptr, v, size, out, control,
+    return evaluate<false>(curve, order == Derivative::none, nullptr, v, size, out, control,
                            [&](std::size_t i) { return exact(v[i]); });
   }
   Interpolant quick(exact);

@@ -1,19 +1,14 @@
 // The cost of every resource, checked and ready to evaluate. Immutable; threads may share it.
 #pragma once
 
-#include <map>
-
-#include "costs/curve.hpp"
+#include "costs/builder.hpp"
 
 namespace congtax {
 
-// The four cost types, with their parameters in the order of the Python constructors.
-enum class CostType : std::uint8_t { polynomial, power, bpr, table };
-
 // A list of costs as given, and for each resource the position of its cost in that list.
 struct CostList {
-  std::vector<std::uint8_t> types;
-  std::vector<Index> starts{0};  // cost i owns parameters[starts[i]..starts[i + 1]]
+  std::vector<std::uint8_t> types;  // positions in `CostTypes`
+  std::vector<Index> starts{0};     // cost i owns parameters[starts[i]..starts[i + 1]]
   std::vector<double> parameters;
   std::vector<Index> of_resource;
 };
@@ -38,14 +33,11 @@ class Costs {
   }
 
  private:
-  Curve compile(CostType type, Span<double> parameters);
-  Curve compile_polynomial(Span<double> coefficients);
-  Curve compile_power(double scale, double exponent, double offset);
-
   CostList list_;
-  std::vector<double> data_;
-  std::map<double, Monomial> monomials_;
-  std::vector<Curve> listed_, general_;
+  CurveBuilder builder_;
+  std::vector<Curve> listed_;  // for each entry of the list
+  // For each resource. One of the two is empty.
+  std::vector<Curve> general_;
   std::vector<Quadratic> quadratic_;
   bool affine_ = true, integral_ = true;
 };

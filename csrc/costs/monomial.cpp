@@ -3,9 +3,14 @@
 namespace congtax {
 namespace {
 
-constexpr double kSmallLoad = 48;  // the asymptotic series leaves out about e^(−v)
-constexpr std::size_t kKnownLoads = 512, kSmallTerms = 192;
-constexpr int kMaxOrder = 32;
+constexpr double kSmallLoad = 48;         // the asymptotic series leaves out about e^(−v)
+constexpr std::size_t kKnownLoads = 512;  // totals and marginals are looked up below this load
+constexpr std::size_t kSmallTerms = 192;  // enough for the power series at kSmallLoad and degree 64
+constexpr int kMaxOrder = 32;             // of the Taylor polynomial for f
+constexpr double kTaylorReach =
+    0.45;  // relative to v; from further out it needs more terms than that
+constexpr double kLargeMean =
+    256;  // from here, 16 moments give an expected marginal to the last digit
 
 template <class T, int Size>
 using Square = std::array<std::array<T, Size>, Size>;
@@ -19,25 +24,28 @@ constexpr Square<double, kMaxOrder + 1> kChoose = [] {
   return c;
 }();
 
-// The n-th central moment of Poisson(v) is Σ_j kMoment[n][j]·v^j.
-constexpr Square<long double, 48> kMoment = [] {
-  Square<long double, 48> t{};
+// The n-th central moment of Poisson(v) is Σ_j central_moments()[n][j]·v^j.
+Square<Wide, 48> central_moments() {
+  Square<Wide, 48> t{};
   t[0][0] = 1;
   for (std::size_t n = 2; n < 48; ++n) {
-    for (std::size_t j = 1; 2 * j <= n; ++j) t[n][j] = j * t[n - 1][j] + (n - 1) * t[n - 2][j - 1];
+    for (std::size_t j = 1; 2 * j <= n; ++j) {
+      t[n][j] = static_cast<double>(j) * t[n - 1][j] + static_cast<double>(n - 1) * t[n - 2][j - 1];
+    }
   }
   return t;
-}();
+}
 
 }  // namespace
 
 Monomial::Monomial(double power, bool tabulate) : a_(power), latency_(power - 1, tabulate) {
-  long double choose[2 * kTerms] = {1};
-  for (int n = 1; n < 2 * kTerms; ++n) choose[n] = choose[n - 1] * (a_ - n + 1) / n;
+  static const Square<Wide, 48> kMoment = central_moments();
+  Wide choose[2 * kTerms] = {1};
+  for (int n = 1; n < 2 * kTerms; ++n) choose[n] = choose[n - 1] * (Wide(a_) - (n - 1)) / n;
   for (std::size_t k = 0; k < kTerms; ++k) {
-    long double sum = 0;
+    Wide sum = 0;
     for (std::size_t j = 0; j <= k; ++j) sum += choose[k + j] * kMoment[k + j][j];
-    const double term = static_cast<double>(sum), exponent = a_ - static_cast<double>(k);
+    const double term = sum.value(), exponent = a_ - static_cast<double>(k);
     large_[k] = {term, term * exponent, term * exponent * (exponent - 1)};
   }
   const auto negligible_from = [&](std::size_t terms) {
@@ -110,7 +118,7 @@ Slope Monomial::slope(double v) const {
 double Monomial::expected_marginal(double x, double u) const {
   if (u <= 0) return marginal(x + 1);
   const double mean = x + u + 0.5;
-  if (mean < 256 || 4 * a_ * a_ * (u + 1) > mean * mean) {
+  if (mean < kLargeMean || 4 * a_ * a_ * (u + 1) > mean * mean) {
     return poisson_mean(u, 0, [&](double k) { return marginal(x + 1 + k); });
   }
   // Δc(y + 1) = E[a·(y + U)^(a−1)] with U uniform on (0, 1); expand around the mean of x + P + U.
@@ -135,7 +143,7 @@ double Monomial::taxed(double x, double v) const {
   // Near a large v, c is as good as its Taylor polynomial in t = x/v − 1, and for a polynomial
   // the recursion has a polynomial solution f = v^(a−1)·Σ_n g_n·t^n, found from the top down.
   const double z = 1 / v, t = (x - v) * z, reach = std::abs(t) + 3.5 * std::sqrt(z);
-  if (reach < 0.45) {
+  if (reach < kTaylorReach) {
     double g[kMaxOrder] = {a_};  // starts as C(a, n + 1)
     std::size_t order = 1;
     double size = 1;

@@ -35,13 +35,13 @@ class Monomial {
   Triple derivatives(double v) const;
   double bend(double x) const { return marginal(x + 2) - marginal(x + 1); }
 
-  double a_;
-  FixedPower latency_;  // x^(a−1)
-  double known_loads_ = 0;
+  double a_;                // the exponent of c
+  FixedPower latency_;      // x^(a−1)
+  double known_loads_ = 0;  // the length of the two tables
   std::vector<double> totals_, marginals_;
-  std::vector<Triple> small_;         // p(v) = e^(−v)·Σ_k small_[k]·(v/32)^k
-  std::array<Triple, kTerms> large_;  // p(v) ~ v^a·Σ_k large_[k]/v^k
-  double large_from_, few_terms_from_;
+  std::vector<Triple> small_;           // p(v) = e^(−v)·Σ_k small_[k]·(v/32)^k
+  std::array<Triple, kTerms> large_;    // p(v) ~ v^a·Σ_k large_[k]/v^k
+  double large_from_, few_terms_from_;  // the loads from which kTerms and kFewTerms will do
 };
 
 }  // namespace congtax

@@ -5,13 +5,18 @@ namespace congtax {
 void append_falling_basis(Span<double> coefficients, std::vector<double>& out) {
   // Horner's rule, with x·(x)_k = (x)_(k+1) + k·(x)_k. It yields the Stirling numbers as it goes.
   const std::size_t terms = coefficients.size();
-  long double b[kMaxDegree + 2];
+  if (terms <= 2) {  // at most one rounding, which needs no wider type
+    out.push_back(terms == 2 ? coefficients[0] + coefficients[1] : coefficients[0]);
+    if (terms == 2) out.push_back(coefficients[1]);
+    return;
+  }
+  Wide b[kMaxDegree + 2];
   for (std::size_t done = 0; done < terms; ++done) {
     b[0] = coefficients[terms - 1 - done];
     b[done + 1] = 0;
-    for (std::size_t k = done + 1; k > 0; --k) b[k] = b[k] * static_cast<int>(k) + b[k - 1];
+    for (std::size_t k = done + 1; k > 0; --k) b[k] = b[k] * static_cast<double>(k) + b[k - 1];
   }
-  for (std::size_t k = 1; k <= terms; ++k) out.push_back(static_cast<double>(b[k]));
+  for (std::size_t k = 1; k <= terms; ++k) out.push_back(b[k].value());
 }
 
 double Polynomial::expected_marginal(double x, double u) const {

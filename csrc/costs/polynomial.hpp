@@ -13,6 +13,10 @@ namespace congtax {
 
 inline constexpr Index kMaxDegree = 64;
 
+inline bool all_whole(Span<double> values) {
+  return std::all_of(values.begin(), values.end(), [](double x) { return x == std::floor(x); });
+}
+
 // b_1..b_(d+1) for ℓ(x) = Σ_j coefficients[j]·x^j, appended to `out`.
 void append_falling_basis(Span<double> coefficients, std::vector<double>& out);
 
@@ -54,6 +58,17 @@ struct Polynomial {
   }
   // E[Δc(x + 1 + Poisson(u))]: what one more agent is expected to add.
   double expected_marginal(double x, double u) const;
+
+  // c(x) and Δc(x) to 32 digits, for proofs.
+  Wide wide_total(double x) const {
+    Wide sum = 0;
+    for (Index j = terms; j-- > 0;) sum = sum * std::max(x - 1 - j, 0.0) + b[j];
+    return sum * x;
+  }
+  Wide wide_marginal(double x) const { return wide_total(x) - wide_total(x - 1); }
+
+  // Whether every c(x) is a whole number.
+  bool integral() const { return all_whole({b, b + terms}); }
 };
 
 // The family of games whose every ℓ has degree 2 or less: no loops and no pointers to chase.

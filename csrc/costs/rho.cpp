@@ -52,53 +52,68 @@ void bisect(const Curve& table, double low, double p_low, double high, double p_
   bisect(table, middle, p_middle, high, p_high, best);
 }
 
+// Sorts the costs by how their ρ is found. Each family needs its own `add`.
+class Search {
+ public:
+  void add(const Polynomial& polynomial, const Curve& curve) {
+    if (polynomial.terms == 1) return;
+    if (curve.terms != Curve::Terms::offset_and_power) return polynomials_.push_back(&curve);
+    add_power(polynomial.terms - 1, polynomial.b[polynomial.terms - 1], curve);
+  }
+  void add(const RealPower& power, const Curve& curve) {
+    add_power(power.unit.power() - 1, power.scale, curve);
+  }
+  void add(const Table&, const Curve& curve) { tables_.push_back(&curve); }
+
+  double run() const {
+    double best = 1;
+    for (const auto& [degree, held] : steepest_)
+      best = scan(*held.curve, degree, held.flatness >= 1, best);
+    for (const Curve* curve : polynomials_) {
+      best = scan(*curve, curve->size - 1, curve->terms == Curve::Terms::non_negative, best);
+    }
+    for (const Curve* table : tables_) {
+      const double end = table->size + 1;
+      best = std::max({best, ratio(*table, 1), ratio(*table, end)});
+      bisect(*table, 1, table->poisson(1), end, table->poisson(end), best);
+    }
+    return best;
+  }
+
+ private:
+  struct Steepest {
+    double flatness;  // ℓ(1) / scale
+    const Curve* curve;
+  };
+
+  // Among the costs offset + scale·x^d of one d, ρ is largest where offset / scale is least.
+  void add_power(double degree, double scale, const Curve& curve) {
+    const Steepest own{curve.total(1) / scale, &curve};
+    Steepest& held = steepest_.try_emplace(degree, own).first->second;
+    if (own.flatness < held.flatness) held = own;
+  }
+
+  std::map<double, Steepest> steepest_;  // by degree
+  std::vector<const Curve*> polynomials_, tables_;
+};
+
 }  // namespace
 
 double worst_rho(const Costs& costs) {
-  // Among the costs offset + scale·x^d of one d, ρ is largest where offset / scale is least.
-  std::map<double, std::pair<double, const Curve*>> steepest;
-  std::vector<Index> others;
-  const CostList& list = costs.list();
-  std::vector<bool> seen(list.types.size());
+  Search search;
+  std::vector<bool> seen(costs.list().types.size());
   for (Index r = 0; r < costs.size(); ++r) {
-    const Index i = list.of_resource[r];
-    if (seen[i]) continue;
-    seen[i] = true;
+    const Index listed = costs.list().of_resource[r];
+    if (seen[listed]) continue;
+    seen[listed] = true;
     const Curve& curve = costs[r];
-    const bool table = curve.family == Curve::Family::table;
-    if (curve.total(1) <= 0) {
-      if (curve.total(curve.size + 1) > 0) return kInfinity;
-    } else if (table || curve.size > 1) {
-      const double* given = &list.parameters[list.starts[i]];
-      const bool two_terms =
-          static_cast<CostType>(list.types[i]) != CostType::polynomial ||
-          std::all_of(given + 1, given + curve.size - 1, [](double a) { return a == 0; });
-      if (table || !two_terms) {
-        others.push_back(r);
-        continue;
-      }
-      const double degree = curve.unit ? curve.unit->power() - 1 : curve.size - 1;
-      const double flatness = curve.total(1) / curve.data[curve.size - 1];
-      auto& held = steepest.try_emplace(degree, flatness, &curve).first->second;
-      if (flatness < held.first) held = {flatness, &curve};
+    if (curve.total(1) > 0) {
+      curve.visit([&](const auto& family) { search.add(family, curve); });
+    } else if (curve.total(curve.size + 1) > 0) {
+      return kInfinity;
     }
   }
-  double best = 1;
-  for (const auto& [degree, held] : steepest)
-    best = scan(*held.second, degree, held.first >= 1, best);
-  for (const Index r : others) {
-    const Curve& curve = costs[r];
-    if (curve.family == Curve::Family::table) {
-      const double end = curve.size + 1;
-      best = std::max({best, ratio(curve, 1), ratio(curve, end)});
-      bisect(curve, 1, curve.poisson(1), end, curve.poisson(end), best);
-    } else {
-      const double* given = &list.parameters[list.starts[list.of_resource[r]]];
-      const bool bounded = std::all_of(given, given + curve.size, [](double a) { return a >= 0; });
-      best = scan(curve, curve.size - 1, bounded, best);
-    }
-  }
-  return best;
+  return search.run();
 }
 
 }  // namespace congtax

@@ -1,11 +1,12 @@
-// Learners over listed actions. All three soften the leader by a temperature: the root of the
+// Learners over listed actions. All three softmax the leader by a temperature: the root of the
 // summed squared losses that their own regret bound holds, so nothing needs tuning.
-#include <random>
-
 #include "learning/learner.hpp"
 
 namespace congtax {
 namespace {
+
+constexpr double kFewMembers = 16;  // up to here, a draw for each is quicker than binomials
+constexpr double kHopeless = 40;    // e^−40 is below the rounding of the odds
 
 class ListedLearner final : public Learner {
  public:
@@ -35,11 +36,11 @@ class ListedLearner final : public Learner {
         amounts[std::min_element(odds, odds + size) - odds] += movers;
         for (Index k = 0; k < size; ++k) odds[k] = amounts[k] / count;
       } else {
-        method_ == Method::hedge ? soften(scores, size, temperature, odds)
+        method_ == Method::hedge ? softmax(scores, size, temperature, odds)
                                  : project(scores, size, temperature, odds);
         draw(odds, size, count, amounts);
       }
-      pacer_.attend_after(size);
+      pacer_.run_hooks_after(size);
     }
   }
 
@@ -62,7 +63,7 @@ class ListedLearner final : public Learner {
       }
       for (Index a = first; a < last; ++a) scores_[a] -= leading;
       in_hindsight += game_.counts()[g] * best_total;
-      pacer_.attend_after(last - first);
+      pacer_.run_hooks_after(last - first);
     }
     return in_hindsight.value();
   }
@@ -90,12 +91,12 @@ class ListedLearner final : public Learner {
   }
 
   // Multiplicative weights. The leader's score is 0.
-  static void soften(const double* scores, Index size, double temperature, double* odds) {
+  static void softmax(const double* scores, Index size, double temperature, double* odds) {
     const double rate = std::sqrt(std::log(size)) / temperature;
     double sum = 0;
     for (Index k = 0; k < size; ++k) {
       const double behind = rate * scores[k];
-      sum += odds[k] = behind < 40 ? std::exp(-behind) : 0;
+      sum += odds[k] = behind < kHopeless ? std::exp(-behind) : 0;
     }
     for (Index k = 0; k < size; ++k) odds[k] /= sum;
   }
@@ -121,7 +122,7 @@ class ListedLearner final : public Learner {
   void draw(const double* odds, Index size, double count, double* amounts) {
     std::fill(amounts, amounts + size, 0);
     while (size > 1 && odds[size - 1] == 0) --size;
-    if (count <= 16) {
+    if (count <= kFewMembers) {
       for (; count > 0; --count) {
         Index k = 0;
         for (double left = random_.uniform(); k + 1 < size && (left -= odds[k]) > 0;) ++k;
@@ -132,9 +133,8 @@ class ListedLearner final : public Learner {
     double rest = 1;
     for (Index k = 0; k + 1 < size && count > 0; rest -= odds[k++]) {
       if (odds[k] == 0) continue;
-      std::binomial_distribution<std::int64_t> binomial(static_cast<std::int64_t>(count),
-                                                        odds[k] / std::max(rest, odds[k]));
-      count -= amounts[k] = static_cast<double>(binomial(random_));
+      amounts[k] = random_.binomial(count, odds[k] / std::max(rest, odds[k]));
+      count -= amounts[k];
     }
     amounts[size - 1] += count;
   }
@@ -144,9 +144,13 @@ class ListedLearner final : public Learner {
   const Method method_;
   Random random_;
   Pacer pacer_;
-  std::vector<double> scores_, totals_, odds_, losses_;  // for each action
-  std::vector<double> moments_;                          // for each group
-  std::vector<double> join_, own_;                       // for each resource
+  // For each action:
+  std::vector<double> scores_;         // its weighted losses so far, above the leader's
+  std::vector<double> totals_;         // its plain losses so far
+  std::vector<double> odds_, losses_;  // in this round
+
+  std::vector<double> moments_;     // for each group, the square of its temperature
+  std::vector<double> join_, own_;  // for each resource: a newcomer's price, one group's load
 };
 
 }  // namespace

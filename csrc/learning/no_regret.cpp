@@ -7,13 +7,13 @@ namespace congtax {
 
 Learnt play(const Game& game, const Charge& charge, Method method, Index rounds, std::uint64_t seed,
             Control& control) {
-  if (!game.listed() && method != Method::perturbed_leader) {
+  if (!game.traits().lists_actions && method != Method::perturbed_leader) {
     throw InputError(
         "this method weighs every action, and a network has too many paths for that; use "
         "perturbed_leader");
   }
   const Random random(seed, 3);
-  const std::unique_ptr<Learner> learner = game.listed()
+  const std::unique_ptr<Learner> learner = game.traits().lists_actions
                                                ? listed_learner(game, method, random, control)
                                                : path_learner(game, random, control);
   Feedback feedback{std::vector<double>(game.resources()), std::vector<double>(game.resources())};

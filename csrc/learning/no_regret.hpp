@@ -2,7 +2,9 @@
 //
 //   average cost ≤ ceiling + Σ_agents (average regret),
 //
-// so the cheapest allocation seen tends to the paper's factor as fast as regret falls.
+// so the cheapest allocation seen tends to the paper's factor as fast as regret falls. A round
+// prices every action once. Hedge is Freund and Schapire's, and the perturbed leader Kalai and
+// Vempala's.
 #pragma once
 
 #include <optional>

@@ -1,12 +1,12 @@
 #include "model/game.hpp"
 
+#include "base/assert.hpp"
 #include "base/error.hpp"
 
 namespace congtax {
 namespace {
 
 constexpr double kMaxAgents = 1e12;
-constexpr double kMaxFixedCost = 1e270;  // as in the packer, so that every saved game loads again
 
 void check_pointers(const char* name, const std::vector<Index>& starts, std::size_t end,
                     const char* what) {
@@ -50,8 +50,12 @@ Game::Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> co
   menu_ = std::make_shared<const Menu>(std::move(menu));
 }
 
-Game::Game(std::shared_ptr<const Costs> costs, SourceFactory source, std::vector<double> counts)
-    : costs_(std::move(costs)), source_(std::move(source)), counts_(std::move(counts)) {
+Game::Game(std::shared_ptr<const Costs> costs, SourceFactory source, Traits traits,
+           std::vector<double> counts)
+    : costs_(std::move(costs)),
+      source_(std::move(source)),
+      counts_(std::move(counts)),
+      traits_(traits) {
   max_loads_.assign(resources(), check_counts());
   integral_ = costs_->integral();
   check_overflow();
@@ -81,7 +85,7 @@ void Game::check_actions(Menu& menu) {
   }
   max_loads_.assign(resources(), 0);
   menu.overlapping.assign(groups(), 0);
-  single_resource_ = true;
+  traits_.single_resource = true;
   menu.width = menu.actions() > 0 ? count_of(menu.action(0)) : 0;
   integral_ = costs_->integral();
   std::vector<Index> last_user(resources(), 0);  // one past the last action that held it
@@ -102,7 +106,7 @@ void Game::check_actions(Menu& menu) {
       }
       any_fixed |= fixed != 0;
       integral_ &= fixed == 0 || fixed == std::floor(fixed);
-      single_resource_ &= menu.action(a).size() <= 1;
+      traits_.single_resource &= menu.action(a).size() <= 1;
       if (menu.action(a).size() != menu.width) menu.width = 0;
       for (const Index r : menu.action(a)) {
         if (r >= resources()) {
@@ -130,12 +134,22 @@ void Game::check_overflow() const {
 
 Allocation::Allocation(const Game& game, Choices chosen)
     : choices(std::move(chosen)), loads(choices.loads(game.resources())) {
+  CONGTAX_ASSERT(choices.places_whole(game.counts()));
   Sum sum;
-  sum += choices.fixed_cost();
+  const Menu& menu = *choices.menu;
+  for (Index a = 0; a < menu.fixed_costs.size(); ++a) {
+    if (choices.amounts[a] != 0) sum += Wide(choices.amounts[a]) * menu.fixed_costs[a];
+  }
   game.costs().visit([&](const auto& curves) {
-    for (Index r = 0; r < loads.size(); ++r) sum += curves[r].total(loads[r]);
+    for (Index r = 0; r < loads.size(); ++r) {
+      // Whole totals that a double holds are exact as they are.
+      const double total = curves[r].total(loads[r]);
+      sum +=
+          game.integral() && total < kLastExactWhole ? total : game.costs()[r].wide_total(loads[r]);
+    }
   });
-  cost = sum.value();
+  exact_cost = sum.wide();
+  cost = exact_cost.value();
 }
 
 }  // namespace congtax

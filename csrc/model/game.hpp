@@ -38,8 +38,18 @@ class ActionSource {
 
 using SourceFactory = std::function<std::unique_ptr<ActionSource>()>;
 
+// What a game can do, and what its actions are like. Kernels ask this, never what kind of game it
+// is, and the pipeline chooses its stages from it.
+struct Traits {
+  bool lists_actions = true;  // the menu holds every action, so positions in it name them
+  bool cheap_pricing = true;  // pricing all actions takes about as long as one sweep of steps
+  bool crowded = false;       // many groups meet on each resource, and a few hold most of the gap
+  bool single_resource = false;  // no action has more than one resource, so it is a min-cost flow
+};
+
 // The limits of a game. Each check throws InputError.
-inline constexpr double kMaxValue = 1e290;  // leaves room to sum over all resources and agents
+inline constexpr double kMaxFixedCost = 1e270;  // 1e12 agents may pay it, and stay below kMaxValue
+inline constexpr double kMaxValue = 1e290;      // leaves room to sum over all resources and agents
 void require_agents(double total);
 
 [[noreturn]] void refuse_overflow(double max_load, Index resource);
@@ -55,7 +65,8 @@ class Game {
  public:
   // Both constructors throw InputError, also where a cost could overflow.
   Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> counts);
-  Game(std::shared_ptr<const Costs> costs, SourceFactory source, std::vector<double> counts);
+  Game(std::shared_ptr<const Costs> costs, SourceFactory source, Traits traits,
+       std::vector<double> counts);
 
   const Costs& costs() const { return *costs_; }
   const std::shared_ptr<const Costs>& shared_costs() const { return costs_; }
@@ -64,14 +75,14 @@ class Game {
   const std::vector<double>& counts() const { return counts_; }
   // The most agents that can use each resource at once.
   const std::vector<double>& max_loads() const { return max_loads_; }
-  bool listed() const { return !source_; }
-  // Null for a listed game.
+  const Traits& traits() const { return traits_; }
+
+  // Null for a game that lists its actions.
   std::unique_ptr<ActionSource> make_source() const { return source_ ? source_() : nullptr; }
   // All actions of a listed game; no actions otherwise.
   const std::shared_ptr<const Menu>& menu() const { return menu_; }
   Choices nothing_chosen() const { return {menu_, scattered<double>(menu_->actions())}; }
-  // No action has more than one resource.
-  bool single_resource() const { return single_resource_; }
+
   // Every allocation costs a whole number.
   bool integral() const { return integral_; }
 
@@ -84,7 +95,8 @@ class Game {
   std::shared_ptr<const Menu> menu_;
   SourceFactory source_;
   std::vector<double> counts_, max_loads_;
-  bool single_resource_ = false, integral_ = false;
+  Traits traits_;
+  bool integral_ = false;
 };
 
 // Whole agents on actions, with the loads and the social cost that follow.
@@ -93,6 +105,7 @@ struct Allocation {
 
   Choices choices;
   std::vector<double> loads;
+  Wide exact_cost;  // tells allocations apart beside a penalty that swamps a double
   double cost;
 };
 

@@ -43,11 +43,14 @@ void Menu::append(const Menu& other, Index first, Index last) {
 std::vector<double> Choices::loads(Index resources) const {
   std::vector<double> load = scattered<double>(resources);
   // The actions in use are listed first, as a branch on each would be mispredicted.
-  Index used[256];
+  constexpr Index kBatch = 256;
+  Index used[kBatch];
   for (Index a = 0; a < amounts.size();) {
     Index found = 0;
-    for (const Index last = std::min(a + 256, count_of(amounts)); a < last; ++a)
-      used[found] = a, found += amounts[a] != 0;
+    for (const Index last = std::min(a + kBatch, count_of(amounts)); a < last; ++a) {
+      used[found] = a;
+      found += amounts[a] != 0;
+    }
     for (Index i = 0; i < found; ++i) {
       for (const Index r : menu->action(used[i])) load[r] += amounts[used[i]];
     }
@@ -59,6 +62,18 @@ double Choices::fixed_cost() const {
   Sum sum;
   for (Index a = 0; a < menu->fixed_costs.size(); ++a) sum += amounts[a] * menu->fixed_costs[a];
   return sum.value();
+}
+
+bool Choices::places_whole(const std::vector<double>& counts) const {
+  for (Index g = 0; g < menu->groups(); ++g) {
+    double placed = 0;
+    for (Index a = menu->group_start[g]; a < menu->group_start[g + 1]; ++a) {
+      if (amounts[a] < 0 || amounts[a] != std::floor(amounts[a])) return false;
+      placed += amounts[a];
+    }
+    if (placed != counts[g]) return false;
+  }
+  return true;
 }
 
 void Difference::reduce(Span<Index>& from, Span<Index>& to) {

@@ -9,6 +9,11 @@
 
 namespace congtax {
 
+// An array of up to this size stays in the second-level cache, and gains nothing from prefetching.
+inline constexpr std::size_t kCachedBytes = 600'000;
+// How many groups ahead to prefetch: about the latency of memory, in the time that a group takes.
+inline constexpr Index kFetchAhead = 4;
+
 // Two-level CSR. No action holds a resource twice. Immutable once shared.
 struct Menu {
   std::vector<Index> group_start{0};   // group g owns actions group_start[g]..group_start[g + 1]
@@ -36,7 +41,7 @@ struct Menu {
   // Asks the cache for `values[r]` over the resources of a group, if there is such a group.
   template <class T>
   void fetch(Index g, const std::vector<T>& values) const {
-    if (g >= groups() || values.size() * sizeof(T) < 600'000) return;
+    if (g >= groups() || values.size() * sizeof(T) < kCachedBytes) return;
     for (const Index r : entries(g)) prefetch(&values[r]);
   }
   // Whether some group has no action yet, as before a source has been asked.
@@ -50,6 +55,19 @@ struct Menu {
     for (const Index r : action(a)) sum += price(r);
     return sum;
   }
+  // The group's action with the least quote, other than `except`, and that quote.
+  template <class Price>
+  std::pair<Index, double> cheapest(Index g, Price price, Index except = kNoIndex) const {
+    Index best = group_start[g];
+    double least = kInfinity;
+    for (Index a = group_start[g]; a < group_start[g + 1]; ++a) {
+      const double cost = quote(a, price) + (a == except ? kInfinity : 0);
+      best = cost < least ? a : best;
+      least = std::min(least, cost);
+    }
+    return {best, least};
+  }
+
   // `quote` for the actions from `first` to before `last`.
   void quote_all(Index first, Index last, const double* price, double* quotes) const;
 };
@@ -62,6 +80,21 @@ struct Choices {
 
   std::vector<double> loads(Index resources) const;
   double fixed_cost() const;
+
+  // Whether every agent is placed, and none is split.
+  bool places_whole(const std::vector<double>& counts) const;
+
+  // Puts those of a group's `count` agents that are not yet placed on the action `pick()` names,
+  // and tells `add_load(resource, agents)`.
+  template <class Pick, class AddLoad>
+  void place_missing(Index g, double count, Pick pick, AddLoad add_load) {
+    double missing = count;
+    for (Index a = menu->group_start[g]; a < menu->group_start[g + 1]; ++a) missing -= amounts[a];
+    if (missing < 0.5) return;  // less is the rounding of fractions
+    const Index action = pick();
+    amounts[action] += missing;
+    for (const Index r : menu->action(action)) add_load(r, missing);
+  }
 };
 
 // What a move from one action to another leaves and joins. One per thread.
@@ -74,7 +107,7 @@ class Difference {
 
  private:
   Index resources_;
-  std::vector<std::uint8_t> marked_;
+  std::vector<std::uint8_t> marked_;  // all 0 between calls
   std::vector<Index> left_, joined_;
 };
 

@@ -10,7 +10,7 @@
 
 namespace congtax {
 
-inline constexpr Index kManyActions = 12;
+inline constexpr Index kManyActions = 12;  // below this, sorting costs more than it saves
 
 using Ranking = std::vector<std::pair<double, Index>>;  // price and action
 

@@ -54,7 +54,7 @@ Choices from_picks(const Game& game, const Picks& picks) {
     require(picks.amounts[i] >= 0 && placed <= count + std::min(1e-9 * count, 0.5),
             "an agent is placed more often than its count");
   }
-  if (game.listed()) {
+  if (game.traits().lists_actions) {
     Choices choices = game.nothing_chosen();
     const std::vector<Index>& start = game.menu()->group_start;
     require(picks.actions.size() == rows, "the rows are malformed");

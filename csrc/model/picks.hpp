@@ -23,8 +23,8 @@ struct Picks {
 
 Picks to_picks(const Choices& choices);
 
-// Groups may be placed in part or not at all. A listed game reads `actions`, any other reads
-// `resources`. Throws InputError if a row is no action of its group, or a group is overfull.
+// Groups may be placed in part or not at all. A game that lists its actions reads `actions`, any
+// other `resources`. Throws InputError if a row is no action of its group, or a group is overfull.
 Choices from_picks(const Game& game, const Picks& picks);
 
 }  // namespace congtax

@@ -65,7 +65,7 @@ class Walker {
         best = arc.link, most = flow[arc.link];
       }
     }
-    pacer_.attend_after(1 + network_.entering(node).size());
+    pacer_.run_hooks_after(1 + network_.entering(node).size());
     return best;
   }
 
@@ -75,8 +75,8 @@ class Walker {
 
   const Network& network_;
   Pacer pacer_;
-  std::vector<Index> depth_;  // the links between a node on the trail and its end
-  std::vector<std::uint8_t> home_;
+  std::vector<Index> depth_;        // the links between a node on the trail and its end
+  std::vector<std::uint8_t> home_;  // marks the nodes of the origin in hand
 };
 
 void require_fit(const Network& network, const OriginFlows& given) {

@@ -44,7 +44,7 @@ Network::Network(Index nodes, std::vector<Index> tails, std::vector<Index> heads
     const auto same = [&](Arc arc) { return arc.node == out[0].node; };
     blocked_[node] |= out.empty() || (std::all_of(out.begin(), out.end(), same) &&
                                       std::all_of(in.begin(), in.end(), same));
-    if (blocked_[node]) ends_.push_back(node);
+    if (blocked_[node]) blocked_nodes_.push_back(node);
   }
   for (Index link = 0; link < links(); ++link) {
     if (blocked_[tails_[link]]) continue;

@@ -24,7 +24,7 @@ class Network {
   Index tail(Index link) const { return tails_[link]; }
   Index head(Index link) const { return heads_[link]; }
   bool blocked(Index node) const { return blocked_[node]; }
-  const std::vector<Index>& blocked_nodes() const { return ends_; }
+  const std::vector<Index>& blocked_nodes() const { return blocked_nodes_; }
   Span<Arc> leaving(Index node) const { return leaving_.of(node); }
   Span<Arc> entering(Index node) const { return entering_.of(node); }
   // The links whose tail is not blocked, as (link, head), with their tails beside them.
@@ -53,7 +53,7 @@ class Network {
 
   std::vector<Index> tails_, heads_;
   std::vector<std::uint8_t> blocked_;
-  std::vector<Index> zone_start_, zone_nodes_, open_tails_, ends_;
+  std::vector<Index> zone_start_, zone_nodes_, open_tails_, blocked_nodes_;
   std::vector<Arc> open_links_;
   Adjacency leaving_, entering_;
 };

@@ -66,10 +66,10 @@ class PathSource final : public ActionSource {
 
   void search_each(const std::vector<double>& floor, Control& control,
                    const std::function<void(Index, const Finder&)>& visit) override {
-    hire(1);
+    ensure_workers(1);
     Worker& worker = workers_.front();
     for (Index run = 0; run < trees_.size(); ++run) {
-      control.attend();
+      control.run_hooks();
       grow(run, floor, worker);
       for (Index g = pairs_->runs[run]; g < pairs_->runs[run + 1]; ++g) {
         visit(g, [&](const std::function<double(Index)>& price) {
@@ -88,11 +88,11 @@ class PathSource final : public ActionSource {
   struct Worker {
     Router router;
     std::vector<double> quotes;  // of the group in hand
-    double least;
+    double least;                // among `quotes`
     std::vector<Index> path;
   };
 
-  void hire(Index workers) {
+  void ensure_workers(Index workers) {
     while (workers_.size() < workers) workers_.push_back({Router(*pairs_->network), {}, 0, {}});
   }
 
@@ -151,7 +151,7 @@ class PathSource final : public ActionSource {
   template <class Extend>
   bool revise(const std::vector<double>& price, Choices& choices, Context context, Extend extend) {
     const Index runs = count_of(trees_);
-    hire(std::min(context.threads, runs));
+    ensure_workers(std::min(context.threads, runs));
     kept_.resize(choices.menu->actions());
     parallel_for(runs, context, [&](Index run, Index thread) {
       Worker& worker = workers_[thread];
@@ -215,10 +215,10 @@ class PathSource final : public ActionSource {
   }
 
   const std::shared_ptr<const Pairs> pairs_;
-  std::vector<Tree> trees_;
-  std::vector<Revision> revisions_;
-  std::vector<Worker> workers_;
-  std::vector<std::uint8_t> kept_;  // for each action of the menu
+  std::vector<Tree> trees_;          // for each origin
+  std::vector<Revision> revisions_;  // likewise
+  std::vector<Worker> workers_;      // for each thread
+  std::vector<std::uint8_t> kept_;   // for each action of the menu
 };
 
 }  // namespace
@@ -240,7 +240,11 @@ Game network_game(std::shared_ptr<const Costs> costs, std::shared_ptr<const Netw
   runs.push_back(count_of(origins));
   const auto pairs = std::make_shared<const Pairs>(
       Pairs{std::move(network), std::move(origins), std::move(destinations), std::move(runs)});
-  return {std::move(costs), [pairs] { return std::make_unique<PathSource>(pairs); },
+  Traits traits;
+  traits.lists_actions = false;
+  traits.cheap_pricing = false;
+  traits.crowded = true;
+  return {std::move(costs), [pairs] { return std::make_unique<PathSource>(pairs); }, traits,
           std::move(counts)};
 }
 

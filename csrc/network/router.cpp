@@ -176,7 +176,7 @@ std::vector<std::uint8_t> reachable(const Network& network, const std::vector<In
   std::vector<Index> queue;
   for (std::size_t i = 0; i < origins.size(); ++i) {
     if (i == 0 || origins[i] != origins[i - 1]) {
-      control.attend();
+      control.run_hooks();
       for (const Index node : queue) seen[node] = 0;
       const Span<Index> sources = network.zone(origins[i]);
       queue.assign(sources.begin(), sources.end());

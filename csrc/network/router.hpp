@@ -1,7 +1,8 @@
 // Shortest paths from one origin. One Router per thread.
 //
 // Prices change little between passes, so a tree is not grown afresh: the last one is priced
-// again, and Dijkstra's search visits only the nodes that some link now improves.
+// again, and Dijkstra's search visits only the nodes that some link now improves. That
+// takes O(links) if few do, and O(links·log nodes) at worst.
 #pragma once
 
 #include "base/control.hpp"
@@ -53,9 +54,11 @@ class alignas(64) Router {
 
   const Network& network_;
   std::vector<double> distance_;
-  std::vector<Index> parent_, rank_, visited_;
-  std::vector<Label> labels_;
-  std::vector<std::uint8_t> owned_;
+  std::vector<Index> parent_;        // the link by which each node is reached
+  std::vector<Index> visited_;       // the nodes that the search in hand has reached, in order
+  std::vector<Index> rank_;          // each node's last place in `visited_`
+  std::vector<Label> labels_;        // of the backward search; all unset between calls
+  std::vector<std::uint8_t> owned_;  // marks the links of the agent that seeks a reply
   std::vector<Entry> heap_;
 };
 

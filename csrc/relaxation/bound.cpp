@@ -1,104 +1,68 @@
 #include "relaxation/bound.hpp"
 
 #include "base/search.hpp"
-#include "relaxation/descent.hpp"
 
 namespace congtax {
 namespace {
 
-// The price Δc is a staircase, on which a descent jams. So a ramp is let into each step: along
-// t = load + shift, a tread of length 1 at Δc(k + 1) is followed by a ramp up to Δc(k + 2).
-// `recentre` then picks the shift that keeps the price and calls all ramps crossed free. That is
-// the proximal method of multipliers, and it tends to the linear programme's exact dual with no
-// need to narrow the ramps, which would make the descent ever stiffer.
-constexpr double kRamp = 1.5;
-constexpr Index kRecentrings = 2;  // in each pass
-constexpr Index kSweeps = 3;       // after each of them
+// Rounding errors, as shares of the terms that are summed.
+constexpr double kDoubleError = 1e-14;  // enough for a path of 90 links at the very worst
+constexpr double kWideError = 1e-27;
+constexpr double kTotalError =
+    4 * kEpsilon;  // of a total whose terms are each good to the last bit
 
-constexpr double kStretch = 1.5;  // of the Newton step
-constexpr double kTarget = 0.2;   // for the sweeps, as a share of the pass's gap
+constexpr Index kQuotedGroups = 256;  // their quotes stay in the cache
 
-template <class Family>
-struct Staircase {
-  Family curve;
-  double shift;
-
-  struct Place {
-    double tread, climbed;
-  };
-  Place locate(double load) const {
-    const double t = load + shift;
-    const double tread = static_cast<double>(static_cast<std::int64_t>(t * (1 / (1 + kRamp))));
-    return {tread, std::max(t - tread * (1 + kRamp) - 1, 0.0)};
-  }
-  Slope slope(double load) const {
-    const Place place = locate(load);
-    const double price = curve.marginal(place.tread + 1);
-    const double steepness = (curve.marginal(place.tread + 2) - price) * (1 / kRamp);
-    return {price + place.climbed * steepness, steepness};
-  }
-  void recentre(double load) {
-    const Place place = locate(load);
-    shift = place.tread * kRamp + place.climbed;
-  }
-};
-
-// c interpolated between whole loads.
-template <class Family>
-double interpolated(const Family& curve, double load) {
-  const double whole = std::floor(load);
-  return curve.total(whole) + (load - whole) * curve.marginal(whole + 1);
+Wide rounded_up(const Game& game, Wide value) {
+  value = std::max<Wide>(value, 0);
+  return game.integral() ? value.ceil() : value;
 }
 
-template <class Family>
-LinearRelaxation search_with(const Game& game, const std::vector<Family>& curves,
-                             LinearRelaxation state, double tolerance, Index passes,
-                             Context context) {
-  const bool cold = state.shifts.empty();
-  const auto staircase = [&](Index r) {
-    return Staircase<Family>{curves[r], cold ? 0 : state.shifts[r]};
-  };
-  Descent<Staircase<Family>> descent(game, std::move(state.choices), staircase, context);
-  for (auto& node : descent.nodes) {
-    if (!cold) break;
-    node.rule.shift = kRamp * std::max(node.load - 0.5, 0.0);
-    node.set_load(node.load);
-  }
-  const StepPolicy policy{kStretch, 0.8, false};
-
-  std::vector<double> loads(game.resources());
-  for (Index pass = 0;; ++pass) {
-    const Pricing pricing = descent.price_all();
-    double primal = pricing.fixed;
-    for (Index r = 0; r < loads.size(); ++r) {
-      loads[r] = descent.nodes[r].load;
-      primal += interpolated(curves[r], loads[r]);
-    }
-    const double value = bound_at(game, descent.prices, pricing.cheapest, loads);
-    if (value > state.bound.value || state.bound.prices.empty()) {
-      state.bound.value = value;
-      state.bound.prices = descent.prices;
-    }
-    const double gap = primal > 0 ? std::max(1 - state.bound.value / primal, 0.0) : 0;
-    context.control.report({"bound", pass, state.bound.value, gap});
-    state.gap = gap;
-    if (gap <= tolerance || pass >= passes) break;
-    Sweeps outcome = Sweeps::reached;
-    for (Index round = 0; round < kRecentrings && outcome != Sweeps::stopped; ++round) {
-      for (auto& node : descent.nodes) {
-        node.rule.recentre(node.load);
-        node.set_load(node.load);
+// Σ count·(the group's least quote). Doubles pick out the few actions that could have it.
+template <class Number>
+Wide precise_cheapest(const Game& game, const Menu& menu, const std::vector<Number>& prices) {
+  std::vector<double> rough(prices.size()), quotes;
+  for (Index r = 0; r < prices.size(); ++r) rough[r] = nearest(prices[r]);
+  // Sums of whole numbers are exact as they are.
+  const bool whole = std::is_same_v<Number, double> && game.integral() && all_whole(rough);
+  Wide sum = 0;
+  for (Index first = 0, last = 0; first < menu.groups(); first = last) {
+    last = std::min(first + kQuotedGroups, menu.groups());
+    const Index base = menu.group_start[first];
+    quotes.resize(menu.group_start[last] - base);
+    menu.quote_all(base, menu.group_start[last], rough.data(), quotes.data());
+    for (Index g = first; g < last; ++g) {
+      const Index begin = menu.group_start[g], end = menu.group_start[g + 1];
+      double least = kInfinity;
+      for (Index a = begin; a < end; ++a) least = std::min(least, quotes[a - base]);
+      Wide precise = least;
+      if (!whole || least >= kLastExactWhole) {
+        precise = kInfinity;
+        for (Index a = begin; a < end; ++a) {
+          if (quotes[a - base] > least * (1 + kDoubleError)) continue;
+          Wide quote = menu.fixed(a);
+          for (const Index r : menu.action(a)) quote += prices[r];
+          precise = std::min(precise, quote);
+        }
       }
-      outcome = descent.improve({policy, kTarget * pricing.gap, kSweeps});
+      sum += game.counts()[g] == 1 ? precise : precise * game.counts()[g];
     }
-    if (outcome == Sweeps::stopped) break;
   }
-  descent.keep_progress();
-  state.shifts.resize(loads.size());
-  for (Index r = 0; r < loads.size(); ++r) state.shifts[r] = descent.nodes[r].rule.shift;
-  state.choices = std::move(descent.choices);
-  state.evaluations += descent.evaluations;
-  return state;
+  return sum;
+}
+
+// The load up to `most` at which price·x − c(x) is largest; `guess` itself, if it is one of them.
+double favourite_load(const Curve& curve, Wide price, double guess, double most) {
+  const Wide margin = kWideError * price.value();
+  const auto gains = [&](double x, Wide limit) {
+    const double rough = curve.marginal(x);
+    const bool clear = std::abs(rough - limit.value()) > kDoubleError * rough;
+    return clear ? rough < limit : curve.wide_marginal(x) <= limit;
+  };
+  if (guess > 0 && !gains(guess, price + margin)) {
+    return last_true(0, guess - 1, guess - 1, [&](double x) { return gains(x, price); });
+  }
+  return last_true(guess, most, guess, [&](double x) { return gains(x, price - margin); });
 }
 
 }  // namespace
@@ -116,35 +80,40 @@ double bound_at(const Game& game, const std::vector<double>& prices, double chea
       size += prices[r] * best;
     }
   });
-  const double safe = std::max(value.value() - 1e-14 * size, 0.0);
-  return game.integral() ? std::ceil(safe) : safe;
+  return rounded_up(game, value.value() - kDoubleError * size).value();
 }
 
-Bound bound_for(const Game& listed, std::vector<double> prices, const std::vector<double>& loads) {
-  const Menu& menu = *listed.menu();
-  std::vector<double> quotes;
-  Sum cheapest;
-  for (Index first = 0, last = 0; first < menu.groups(); first = last) {
-    last = std::min(first + 1024, menu.groups());
-    const Index base = menu.group_start[first];
-    quotes.resize(menu.group_start[last] - base);
-    menu.quote_all(base, menu.group_start[last], prices.data(), quotes.data());
-    for (Index g = first; g < last; ++g) {
-      double least = kInfinity;
-      for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a)
-        least = std::min(least, quotes[a - base]);
-      cheapest += listed.counts()[g] * least;
-    }
+template <class Number>
+Wide precise_bound(const Game& game, const Menu& menu, const std::vector<Number>& prices,
+                   const std::vector<double>& loads) {
+  Wide value = precise_cheapest(game, menu, prices);
+  double size = value.value();
+  for (Index r = 0; r < prices.size(); ++r) {
+    const Curve& curve = game.costs()[r];
+    const double most = game.max_loads()[r];
+    const double best =
+        favourite_load(curve, prices[r], std::clamp(std::floor(loads[r]), 0.0, most), most);
+    value += curve.wide_total(best) - Wide(prices[r]) * best;
+    size += nearest(prices[r]) * best;
   }
-  const double value = bound_at(listed, prices, cheapest.value(), loads);
+  // A source compares actions in doubles, so it may have missed the cheapest by their rounding.
+  const bool searched = !game.traits().lists_actions && game.integral();
+  return rounded_up(game, value - (searched ? kDoubleError : kWideError) * size);
+}
+
+template Wide precise_bound(const Game&, const Menu&, const std::vector<double>&,
+                            const std::vector<double>&);
+template Wide precise_bound(const Game&, const Menu&, const std::vector<Wide>&,
+                            const std::vector<double>&);
+
+Bound bound_for(const Game& listed, std::vector<double> prices, const std::vector<double>& loads) {
+  const Wide value = precise_bound(listed, *listed.menu(), prices, loads);
   return {value, std::move(prices)};
 }
 
-LinearRelaxation search_bound(const Game& game, LinearRelaxation start, double tolerance,
-                              Index passes, Context context) {
-  return game.costs().visit([&](const auto& curves) {
-    return search_with(game, curves, std::move(start), tolerance, passes, context);
-  });
+bool proves(const Game& game, Wide bound, Wide cost) {
+  const bool exact = game.integral() && cost < kLastExactWhole;
+  return cost - bound <= (exact ? 0 : kTotalError * cost.value());
 }
 
 }  // namespace congtax

@@ -11,29 +11,27 @@
 namespace congtax {
 
 struct Bound {
-  double value = 0;
+  Wide value = 0;
   std::vector<double> prices;  // the witness
 };
 
-// The bound at `prices`, given the first sum. `loads` only says where to start looking for each
-// maximum. The value is lowered by its rounding error, and then raised to a whole number if every
-// allocation costs one.
+// The bound at `prices`, given the first sum in doubles. It is lowered by 1e-14 of its terms for
+// their rounding, and then raised to a whole number if every allocation costs one. `loads` only
+// says where to start looking for each maximum. O(resources).
 double bound_at(const Game& game, const std::vector<double>& prices, double cheapest,
                 const std::vector<double>& loads);
 
+// The bound at `prices` to 32 digits, so that it can meet a cost exactly. The menu must hold each
+// group's cheapest action. Linear in the size of the menu. `Number` is double or Wide.
+template <class Number>
+Wide precise_bound(const Game& game, const Menu& menu, const std::vector<Number>& prices,
+                   const std::vector<double>& loads);
+
+// Likewise, for a game that lists its actions.
 Bound bound_for(const Game& listed, std::vector<double> prices, const std::vector<double>& loads);
 
-// Where the search for the best prices stands; a later search can start from it.
-struct LinearRelaxation {
-  Choices choices;
-  std::vector<double> shifts;  // each resource's place on its staircase, or empty
-  Bound bound;
-  double gap = 1;  // between the bound and the value of `choices`, relative
-  double evaluations = 0;
-};
-
-// Stops when the bound is within `tolerance` of the linear programme's value, or after `passes`.
-LinearRelaxation search_bound(const Game& game, LinearRelaxation start, double tolerance,
-                              Index passes, Context context);
+// Whether the bound shows that no allocation costs less than `cost`: exactly, where all costs are
+// whole and a double holds the total, and elsewhere to the rounding of that total.
+bool proves(const Game& game, Wide bound, Wide cost);
 
 }  // namespace congtax

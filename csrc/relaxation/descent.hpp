@@ -2,7 +2,8 @@
 //
 // A pass prices every action (WorkingSet), then sweeps the unsettled groups (Stepper). Late in a
 // run most of the gap sits in a few groups, and those get extra sweeps of their own. Prices and
-// choices are consistent between calls.
+// choices are consistent between calls. A pass or a sweep is linear in the entries that it reads.
+// The method is that of Jayakrishnan and others (1994) for traffic assignment.
 #pragma once
 
 #include "model/game.hpp"
@@ -13,10 +14,14 @@ namespace congtax {
 
 struct SweepPlan {
   StepPolicy policy;
-  double target;  // for the gap seen on the way
-  Index sweeps;
-  bool focus = false, momentum = false;
+  double target;       // for the gap seen on the way
+  Index sweeps;        // at most
+  bool focus = false;  // whether the groups that hold most of the gap get extra sweeps
+  bool momentum = false;
 };
+
+// With fewer resources, the groups in neighbouring lanes would meet too often.
+inline constexpr Index kLaneResources = 8 * LaneBatch::kLanes;
 
 enum class Sweeps { reached, exhausted, stopped };
 
@@ -31,7 +36,8 @@ class Descent {
         game_(game),
         context_(context),
         source_(game.make_source()),
-        stepper_(nodes, game.resources(), game.listed() && game.resources() >= 8 * Basins::kLanes) {
+        stepper_(nodes, game.resources(),
+                 !game.traits().crowded && game.resources() >= kLaneResources) {
     reserve_scattered(nodes, prices.size());
     for (Index r = 0; r < prices.size(); ++r) nodes.emplace_back(make_rule(r), prices[r]);
     place_missing();
@@ -51,7 +57,7 @@ class Descent {
     momentum_.restart();
     bool reached = false;
     for (Index done = 0; done < plan.sweeps && !reached; ++done) {
-      if (plan.momentum) momentum_.coast(working_.blocks, nodes);
+      if (plan.momentum) momentum_.extrapolate(working_.blocks, nodes);
       const double before = seen;
       seen = sweep(&Block::groups, false);
       reached = seen <= plan.target;
@@ -74,7 +80,7 @@ class Descent {
     for (Index r = 0; r < loads.size(); ++r) {
       if (loads[r] == nodes[r].load) continue;
       nodes[r].set_load(loads[r]);
-      drifted |= std::abs(nodes[r].price - prices[r]) > 1e-11 * nodes[r].price;
+      drifted |= std::abs(nodes[r].price - prices[r]) > kDrift * nodes[r].price;
     }
     return drifted;
   }
@@ -86,6 +92,14 @@ class Descent {
   double evaluations = 0;      // of an action's price: a measure of work that needs no clock
 
  private:
+  static constexpr double kDrift =
+      1e-11;  // in a price; more would show in the gap that is reported
+  // If over this share of the groups is hot, the gap is even, and falls faster under full sweeps.
+  static constexpr double kEvenShare = 0.33;
+  // Hot groups get the work of this many full sweeps, in at most so many rounds, and stop once they
+  // hold only this share of the gap.
+  static constexpr double kHotWork = 2, kHotRounds = 16, kCooledShare = 0.25;
+
   void offer_cheapest() {
     for (Index r = 0; r < nodes.size(); ++r) prices[r] = nodes[r].price;
     if (source_) source_->add_cheapest(prices, choices, context_);
@@ -97,22 +111,16 @@ class Descent {
     const Menu& menu = *choices.menu;
     Pacer pacer(context_.control);
     for (Index g = 0; g < menu.groups(); ++g) {
-      const Index first = menu.group_start[g], last = menu.group_start[g + 1];
-      double missing = game_.counts()[g];
-      for (Index a = first; a < last; ++a) missing -= choices.amounts[a];
-      if (missing < 0.5) continue;
-      menu.fetch(g + 4, nodes);
-      Index best = first;
-      double least = kInfinity;
-      for (Index a = first; a < last; ++a) {
-        const double quote =
-            menu.quote(a, [&](Index r) { return nodes[r].price + 0.5 * nodes[r].curvature; });
-        best = quote < least ? a : best;
-        least = std::min(least, quote);
-      }
-      choices.amounts[best] += missing;
-      for (const Index r : menu.action(best)) nodes[r].set_load(nodes[r].load + missing);
-      pacer.attend_after(last - first);
+      const auto pick = [&] {
+        menu.fetch(g + kFetchAhead, nodes);
+        // The mean price of one more agent.
+        return menu.cheapest(g, [&](Index r) { return nodes[r].price + 0.5 * nodes[r].curvature; })
+            .first;
+      };
+      choices.place_missing(g, game_.counts()[g], pick, [&](Index r, double agents) {
+        nodes[r].set_load(nodes[r].load + agents);
+      });
+      pacer.run_hooks_after(menu.group_start[g + 1] - menu.group_start[g]);
     }
   }
 
@@ -136,11 +144,11 @@ class Descent {
   void sweep_hot() {
     const double share = working_.pick_hot(seen);
 
-    // A gap that is spread evenly falls faster under over-relaxed sweeps of all groups.
-    if (share > 0.33 && game_.listed()) return;
-    // They get the work of two full sweeps at most, and stop once the rest holds most of the gap.
-    const int rounds = static_cast<int>(std::min(16.0, 2 / share));
-    for (int i = 0; i < rounds && sweep(&Block::hot, false) > 0.25 * seen;) ++i;
+    if (share > kEvenShare && !game_.traits().crowded) return;
+    const int rounds = static_cast<int>(std::min(kHotRounds, kHotWork / share));
+    for (int i = 0; i < rounds; ++i) {
+      if (sweep(&Block::hot, false) <= kCooledShare * seen) break;
+    }
   }
 
   const Game& game_;
@@ -149,7 +157,7 @@ class Descent {
   WorkingSet working_;
   Stepper<Rule> stepper_;
   Momentum momentum_;
-  bool focused_ = !game_.listed();  // on a network the gap is always uneven
+  bool focused_ = game_.traits().crowded;  // the gap has proved uneven
 };
 
 }  // namespace congtax

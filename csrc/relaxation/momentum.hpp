@@ -1,5 +1,6 @@
 // Nesterov's momentum between symmetric sweeps, for the narrow valleys that long chains of agents
-// make, or a steep resource among flat ones. It starts afresh whenever a sweep pushes against it.
+// make, or a steep resource among flat ones. It starts afresh whenever a sweep pushes against it
+// (O'Donoghue and Candès, 2015). One push is linear in the size of the working set.
 #pragma once
 
 #include "relaxation/working_set.hpp"
@@ -11,46 +12,46 @@ class Momentum {
   void restart() { streak_ = 0; }
 
   template <class Nodes>
-  void coast(std::vector<Block>& blocks, Nodes& nodes) {
+  void extrapolate(std::vector<Block>& blocks, Nodes& nodes) {
     double agreement = 0;
     std::size_t i = 0;
     for (const Block& block : blocks) {
       for (const Option& option : block.options) {
-        if (i == trail_.size()) trail_.emplace_back();
-        const Trail& trail = trail_[i++];
-        agreement += (option.amount - trail.coasted) * (option.amount - trail.swept);
+        if (i == history_.size()) history_.emplace_back();
+        const History& history = history_[i++];
+        agreement += (option.amount - history.extrapolated) * (option.amount - history.swept);
       }
     }
     if (agreement < 0) streak_ = 0;
     const double weight = streak_ / (streak_ + 3.0);
     ++streak_;
-    Trail* trail = trail_.data();
+    History* history = history_.data();
     for (Block& block : blocks) {
       for (const auto& groups : block.groups) {
-        for (const Block::Group& group : groups) coast(nodes, block, group, weight, trail);
+        for (const Block::Group& group : groups) extrapolate(nodes, block, group, weight, history);
       }
-      trail += block.options.size();
+      history += block.options.size();
     }
   }
 
  private:
-  struct Trail {
-    double swept = 0, coasted = 0;
+  struct History {
+    double swept = 0, extrapolated = 0;  // the amount after the last sweep, and after the push
   };
 
   template <class Nodes>
-  static void coast(Nodes& nodes, Block& block, const Block::Group& group, double weight,
-                    Trail* trail) {
+  static void extrapolate(Nodes& nodes, Block& block, const Block::Group& group, double weight,
+                          History* history) {
     Index largest = group.first;
     for (Index o = group.first; o < group.last; ++o) {
-      const double amount = block.options[o].amount, change = amount - trail[o].swept;
+      const double amount = block.options[o].amount, change = amount - history[o].swept;
       if (change < 0) weight = std::min(weight, amount / -change);
       if (amount > block.options[largest].amount) largest = o;
     }
     const auto push = [&](Index o, double change) {
       Option& option = block.options[o];
       change = std::max(change, -option.amount);
-      trail[o] = {option.amount, option.amount + change};
+      history[o] = {option.amount, option.amount + change};
       option.amount += change;
       if (change == 0) return change;
       for (const Index r : block.resources_of(option)) nodes[r].set_load(nodes[r].load + change);
@@ -59,13 +60,13 @@ class Momentum {
     // The largest share takes up the rest, or momentum would amplify rounding in the group's total.
     double pushed = 0;
     for (Index o = group.first; o < group.last; ++o) {
-      if (o != largest) pushed += push(o, weight * (block.options[o].amount - trail[o].swept));
+      if (o != largest) pushed += push(o, weight * (block.options[o].amount - history[o].swept));
     }
     push(largest, -pushed);
   }
 
-  std::vector<Trail> trail_;
-  Index streak_ = 0;
+  std::vector<History> history_;  // for each option of the working set
+  Index streak_ = 0;              // sweeps since the last fresh start
 };
 
 }  // namespace congtax

@@ -5,15 +5,21 @@
 namespace congtax {
 namespace {
 
-constexpr Index kPatience = 40;  // passes without progress before the run counts as stalled
-constexpr Index kMaxPasses = 10000;
-
-constexpr double kTarget = 0.2;       // for a pass's sweeps, as a share of its gap
-constexpr double kPathTarget = 0.05;  // lower where a pass must search for paths
-constexpr double kStretch = 1.45;     // of the Newton step
-constexpr double kPathStretch = 1.2;  // shorter where many groups share each resource
-constexpr Index kSlowPasses = 2;      // before momentum sets in
-constexpr Index kSweeps = 16;         // in a pass at most, without momentum
+constexpr Index kPatience = 40;      // passes without progress before the run counts as stalled
+constexpr Index kMaxPasses = 10000;  // ends a run that gains just enough to never count as stalled
+// A pass's sweeps aim at this share of its gap, and lower where the next pass is dear.
+constexpr double kTarget = 0.2, kDearPassTarget = 0.05;
+// Over-relaxation of the Newton step, and less where many groups push on each resource.
+constexpr double kStepFactor = 1.45, kCrowdedStepFactor = 1.2;
+constexpr double kMomentumOvershoot = 0.1;  // momentum needs steps that all but minimise
+constexpr double kSlowFall = 0.6;           // a pass that leaves more of the gap is slow
+constexpr Index kSlowPasses = 2;            // before momentum sets in
+constexpr Index kSweeps = 16;  // in a pass at most; doubled for each slow pass under momentum
+constexpr Index kMaxDoublings = 6;
+constexpr double kFinalMargin = 0.7;     // the last sweeps aim this far inside the tolerance
+constexpr double kLeastSeenShare = 0.1;  // of the true gap that sweeps are taken to see
+// Rounding and bounding an answer that was cut short take about this many first passes.
+constexpr double kWindDownPasses = 1.5;
 
 // Decides how hard the next pass works, from how the last ones went. Fast by default; momentum
 // when sweeps stop paying; and steps that provably descend after a pass that went uphill.
@@ -21,38 +27,47 @@ class Strategy {
  public:
   explicit Strategy(const Game& game)
       : exact_(game.costs().affine()),
-        share_(game.listed() ? kTarget : kPathTarget),
-        stretch_(game.listed() ? kStretch : kPathStretch) {}
+        share_(game.traits().cheap_pricing ? kTarget : kDearPassTarget),
+        step_factor_(game.traits().crowded ? kCrowdedStepFactor : kStepFactor) {}
 
   // Returns false once the run has stalled.
   bool observe(double value, double gap) {
-    careful_ = value > last_value_ * (1 + 1e-13);
-    const bool slow = !reached_ && gap > 0.6 * last_gap_;
-    slow_passes_ = slow ? slow_passes_ + 1 : slow_passes_ - (reached_ && slow_passes_ > 0);
+    went_uphill_ = value > last_value_ * (1 + 1e-13);
+    const bool slow = !reached_ && gap > kSlowFall * last_gap_;
+    if (slow) ++slow_passes_;
+    if (reached_ && slow_passes_ > 0) --slow_passes_;
     idle_ = gap < 0.99 * best_gap_ || value < best_value_ * (1 - 1e-14) ? 0 : idle_ + 1;
-    last_value_ = value, last_gap_ = gap;
-    best_value_ = std::min(best_value_, value), best_gap_ = std::min(best_gap_, gap);
+    last_value_ = value;
+    last_gap_ = gap;
+    best_value_ = std::min(best_value_, value);
+    best_gap_ = std::min(best_gap_, gap);
     return idle_ < kPatience && gap > 1e-16 * value;
   }
 
   template <class Solver>
   Sweeps improve(Solver& descent, double enough) {
-    const bool momentum = slow_passes_ >= kSlowPasses && !careful_;
-    StepPolicy policy{stretch_, 0.8, exact_};
-    if (careful_ || momentum) policy = {1, careful_ ? 0 : 0.1, exact_};
-    const Index sweeps = kSweeps << (momentum ? std::min<Index>(slow_passes_, 6) : 0);
-    const double target =
-        std::max(share_ * last_gap_, 0.7 * enough) * std::clamp(descent.seen / last_gap_, 0.1, 1.0);
-    const Sweeps outcome = descent.improve({policy, target, sweeps, !momentum, momentum});
+    const bool momentum = slow_passes_ >= kSlowPasses && !went_uphill_;
+    SweepPlan plan;
+    plan.policy.step_factor = went_uphill_ || momentum ? 1 : step_factor_;
+    plan.policy.overshoot = went_uphill_ ? 0 : momentum ? kMomentumOvershoot : kUsualOvershoot;
+    plan.policy.exact = exact_;
+    plan.sweeps = kSweeps << (momentum ? std::min(slow_passes_, kMaxDoublings) : 0);
+    plan.target = std::max(share_ * last_gap_, kFinalMargin * enough) *
+                  std::clamp(descent.seen / last_gap_, kLeastSeenShare, 1.0);
+    plan.focus = !momentum;
+    plan.momentum = momentum;
+    const Sweeps outcome = descent.improve(plan);
     reached_ = outcome == Sweeps::reached;
     return outcome;
   }
 
  private:
-  const bool exact_;
-  const double share_, stretch_;
-  bool careful_ = false, reached_ = true;
-  Index slow_passes_ = 0, idle_ = 0;
+  const bool exact_;  // Newton steps need no checking
+  const double share_, step_factor_;
+  bool went_uphill_ = false;  // in the last pass
+  bool reached_ = true;       // the last sweeps met their target
+  Index slow_passes_ = 0;     // less those that met their target
+  Index idle_ = 0;            // passes since the last progress
   double last_value_ = kInfinity, best_value_ = kInfinity;
   double last_gap_ = kInfinity, best_gap_ = kInfinity;
 };
@@ -97,8 +112,8 @@ Relaxation relax_with(const Game& game, MakeRule make_rule, Choices start, doubl
   };
   for (Index pass = 0;; ++pass) {
     const double ceiling = measure();
-    // Rounding and bounding an answer that was cut short take about as long as getting here.
-    if (pass == 0) context.control.reserve(1.5 * (context.control.elapsed() - begun));
+
+    if (pass == 0) context.control.reserve(kWindDownPasses * (context.control.elapsed() - begun));
     context.control.report({"taxes", pass, ceiling, result.gap});
     const bool converged = result.gap <= tolerance;
     if (converged || !strategy.observe(ceiling, pricing.gap) || pass >= kMaxPasses) {
@@ -107,10 +122,10 @@ Relaxation relax_with(const Game& game, MakeRule make_rule, Choices start, doubl
       break;
     }
     if (strategy.improve(descent, tolerance * ceiling) == Sweeps::stopped) {
-      // Pricing listed actions once more is quick, and keeps what the last sweeps have gained.
-      if (game.listed()) descent.keep_progress();
+      // Where it is quick, pricing once more keeps what the last sweeps have gained.
+      if (game.traits().cheap_pricing) descent.keep_progress();
       descent.recount_loads();
-      if (game.listed()) measure();
+      if (game.traits().cheap_pricing) measure();
       result.status = context.control.status();
       break;
     }

@@ -7,7 +7,7 @@
 
 #include "costs/poisson.hpp"
 #include "model/pairing.hpp"
-#include "relaxation/water_level.hpp"
+#include "relaxation/lane_step.hpp"
 #include "relaxation/working_set.hpp"
 
 namespace congtax {
@@ -45,10 +45,14 @@ struct alignas(32) Node<Affine> {
   double price, curvature, load, first;
 };
 
+// Over-relaxed steps overshoot on purpose, and one that leaves this much of the slope still
+// descends.
+inline constexpr double kUsualOvershoot = 0.8;
+
 struct StepPolicy {
-  double stretch = 1;    // multiplies the Newton step
-  double overshoot = 0;  // the slope allowed after a step, as a share of the slope before it
-  bool exact = false;    // φ is quadratic, so a step between two actions needs no checking
+  double step_factor = 1;  // multiplies the Newton step
+  double overshoot = 0;    // the slope allowed after a step, as a share of the slope before it
+  bool exact = false;      // φ is quadratic, so a step between two actions needs no checking
 };
 
 template <class Rule>
@@ -56,31 +60,33 @@ class Stepper {
  public:
   using Group = Block::Group;
 
-  // `abreast` allows steps of several groups at once, which pays where they seldom meet.
-  Stepper(std::vector<Node<Rule>>& nodes, Index resources, bool abreast)
+  // `use_lanes` allows steps of several groups at once, which pays where they seldom meet.
+  Stepper(std::vector<Node<Rule>>& nodes, Index resources, bool use_lanes)
       : nodes_(nodes),
         difference_(resources),
-        abreast_(abreast),
-        distant_(resources * sizeof(Node<Rule>) > 384 * 1024) {}
+        use_lanes_(use_lanes),
+        prefetches_(resources * sizeof(Node<Rule>) > kCachedNodeBytes) {}
 
   // One step for each group, all of one shape. Notes the gap found in each, and returns their sum.
   double sweep(Block& block, std::vector<Group>& groups, Index shape, bool backward, Pacer& pacer) {
     const std::size_t size = groups.size();
     // Lanes take groups from far apart in the list, since neighbours tend to share resources.
-    const bool together = abreast_ && shape >= 2 && policy.overshoot > 0;
-    const std::size_t stride = together ? size / Basins::kLanes : 0, rest = stride * Basins::kLanes;
-    const Leveller level_out = stride > 0 ? leveller(shape) : nullptr;
+    const bool together = use_lanes_ && shape >= 2 && policy.overshoot > 0;
+    const std::size_t stride = together ? size / LaneBatch::kLanes : 0,
+                      rest = stride * LaneBatch::kLanes;
+    const LaneStep lane_step = stride > 0 ? lane_step_for(shape) : nullptr;
     double gap = 0;
     for (std::size_t i = 0; i < stride; ++i) {
       Group* first = &groups[backward ? stride - 1 - i : i];
-      if (distant_ && i + 6 < stride) fetch_ahead(block, first, stride, backward ? -1 : 1);
-      gap += block.single ? level<true>(block, first, stride, shape, level_out)
-                          : level<false>(block, first, stride, shape, level_out);
+      if (prefetches_ && i + 6 < stride) fetch_ahead(block, first, stride, backward ? -1 : 1);
+      gap += block.single ? step_in_lanes<true>(block, first, stride, shape, lane_step)
+                          : step_in_lanes<false>(block, first, stride, shape, lane_step);
     }
     pacer.stopped_after(rest * shape);
     for (std::size_t i = rest; i < size; ++i) {
       Group& group = groups[backward ? size - 1 - (i - rest) : i];
-      gap += group.gap = balance(block, group, shape == Block::kOverlapping);
+      group.gap = balance(block, group, shape == Block::kOverlapping);
+      gap += group.gap;
       if (pacer.stopped_after(group.last - group.first)) break;
     }
     return gap;
@@ -89,10 +95,14 @@ class Stepper {
   StepPolicy policy;
 
  private:
+  // The working set streams through the cache too, which leaves the nodes less of it.
+  static constexpr std::size_t kCachedNodeBytes = 384 * 1024;
+  static constexpr int kLineSearchRounds = 60;  // half of them halve, which exhausts any bracket
+
   // Each level of indirection is asked for two batches before the next needs it.
   void fetch_ahead(const Block& block, const Group* first, std::size_t stride,
                    int direction) const {
-    for (Index lane = 0; lane < Basins::kLanes; ++lane, first += stride) {
+    for (Index lane = 0; lane < LaneBatch::kLanes; ++lane, first += stride) {
       prefetch(&block.options[first[6 * direction].first]);
       prefetch(&block.options[first[6 * direction].last - 1]);
       prefetch(block.resources.data() + block.options[first[4 * direction].first].first);
@@ -105,7 +115,8 @@ class Stepper {
 
   // Steps one group in each lane. They may meet on a resource, so the step is always checked.
   template <bool Single>
-  double level(Block& block, Group* first, std::size_t stride, Index size, Leveller level_out) {
+  double step_in_lanes(Block& block, Group* first, std::size_t stride, Index size,
+                       LaneStep lane_step) {
     Node<Rule>* const nodes = nodes_.data();
     Option* const options = block.options.data();
     const Index* const resources = block.resources.data();
@@ -113,32 +124,33 @@ class Stepper {
       if constexpr (Single) return action(nodes[resources[o]]);
       for (Index i = options[o].first; i < options[o].last; ++i) action(nodes[resources[i]]);
     };
-    Basins basins;
-    for (Index lane = 0; lane < Basins::kLanes; ++lane) {
+    LaneBatch batch;
+    for (Index lane = 0; lane < LaneBatch::kLanes; ++lane) {
       const Group& group = first[lane * stride];
-      basins.total[lane] = group.total;
+      batch.total[lane] = group.total;
       for (Index k = 0, o = group.first; k < size; ++k, ++o) {
         double price = block.fixed_cost(o), curvature = -0.0;
         visit(o, [&](const Node<Rule>& node) { price += node.price, curvature += node.curvature; });
-        basins.amount[k][lane] = options[o].amount;
-        basins.price[k][lane] = price;
-        basins.curvature[k][lane] = curvature;
+        batch.amount[k][lane] = options[o].amount;
+        batch.price[k][lane] = price;
+        batch.curvature[k][lane] = curvature;
       }
     }
-    level_out(basins, policy.stretch);
+    lane_step(batch, policy.step_factor);
     double gap = 0;
-    for (Index lane = 0; lane < Basins::kLanes; ++lane) {
+    for (Index lane = 0; lane < LaneBatch::kLanes; ++lane) {
       Group& group = first[lane * stride];
-      gap += group.gap = basins.gap[lane];
+      group.gap = batch.gap[lane];
+      gap += group.gap;
       if (!Single && group.gap == 0) continue;
-      const double slope = basins.slope[lane], least = basins.least[lane];
-      if (slope == slope) {
+      const double slope = batch.slope[lane], least = batch.least[lane];
+      if (!std::isnan(slope)) {
         // The slopes before and after, at the prices as they are now.
         double both = 0;
         for (Index k = 0, o = group.first; k < size; ++k, ++o) {
-          const double change = basins.next[k][lane] - basins.amount[k][lane];
+          const double change = batch.next[k][lane] - batch.amount[k][lane];
           double prices = 2 * (block.fixed_cost(o) - least);
-          options[o].amount = basins.next[k][lane];
+          options[o].amount = batch.next[k][lane];
           visit(o, [&](Node<Rule>& node) {
             const double before = node.price;
             node.set_load(node.load + change);
@@ -148,7 +160,8 @@ class Stepper {
         }
         if (both <= (1 - policy.overshoot) * slope + 1e-27 * least * group.total) continue;
         for (Index k = 0, o = group.first; k < size; ++k, ++o) {
-          const double change = basins.next[k][lane] - (options[o].amount = basins.amount[k][lane]);
+          options[o].amount = batch.amount[k][lane];
+          const double change = batch.next[k][lane] - options[o].amount;
           visit(o, [&](Node<Rule>& node) { node.set_load(node.load - change); });
         }
       }
@@ -212,7 +225,7 @@ class Stepper {
     if (gain < 0) std::swap(from, to), std::swap(left, joined), gain = -gain;
     if (!(gain > 0) || from->amount == 0) return 0;
     const double available = from->amount;
-    double step = std::min(available, policy.stretch * gain / std::abs(curvature));
+    double step = std::min(available, policy.step_factor * gain / std::abs(curvature));
     if (policy.exact) {
       for (const Index r : left) nodes_[r].set_load(nodes_[r].load - step);
       for (const Index r : joined) nodes_[r].set_load(nodes_[r].load + step);
@@ -245,7 +258,7 @@ class Stepper {
     if (at_step >= -policy.overshoot * gain - noise) return step;
 
     double low = 0, at_low = gain, high = step, at_high = at_step;
-    for (int round = 0; round < 60; ++round) {
+    for (int round = 0; round < kLineSearchRounds; ++round) {
       // Secants are exact on straight prices; halving, of the exponent first, copes with the rest.
       if (round % 2 == 0) {
         step = low + (high - low) * (at_low / (at_low - at_high));
@@ -267,10 +280,10 @@ class Stepper {
 
   std::vector<Node<Rule>>& nodes_;
   Difference difference_;
-  const bool abreast_;
-  const bool distant_;  // the nodes outgrow the cache
+  const bool use_lanes_;
+  const bool prefetches_;  // the nodes outgrow the cache
   Ranking ranking_;
-  std::vector<double> before_;
+  std::vector<double> before_;  // the loads from which a line search started
 };
 
 }  // namespace congtax

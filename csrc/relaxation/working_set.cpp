@@ -5,8 +5,8 @@
 namespace congtax {
 namespace {
 
-constexpr Index kBlockGroups = 2048;
-constexpr double kMargin = 0.5;  // of the mean spread of prices within a group
+constexpr Index kBlockGroups = 2048;  // a block and its scratch fit the cache
+constexpr double kMargin = 0.5;       // of the mean spread of prices within a group
 
 // Drops the resources that all the options share; they are the last in `resources`, whose new
 // length goes to `end`. Returns whether some options still share one.
@@ -175,7 +175,10 @@ double WorkingSet::pick_hot(double gap) {
       std::vector<Block::Group>& hot = block.hot[shape];
       hot = block.groups[shape];
       Index kept = 0;
-      for (const Block::Group group : hot) hot[kept] = group, kept += group.gap > threshold;
+      for (const Block::Group group : hot) {
+        hot[kept] = group;
+        kept += group.gap > threshold;
+      }
       hot.resize(kept);
       picked += kept;
     }

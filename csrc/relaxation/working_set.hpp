@@ -8,7 +8,7 @@
 
 #include "base/parallel.hpp"
 #include "model/menu.hpp"
-#include "relaxation/water_level.hpp"
+#include "relaxation/lane_step.hpp"
 
 namespace congtax {
 
@@ -20,12 +20,12 @@ struct Option {
 // Groups are sorted by their number of options, so that loops over them are predictable.
 struct Block {
   struct Group {
-    double total;
+    double total;       // its agents
     double gap;         // as its last step found it
     Index first, last;  // into `options`
   };
   // Shapes 2 to kWidest have that many options, which share no resource.
-  static constexpr Index kOverlapping = 0, kWide = 1, kWidest = Basins::kMaxOptions,
+  static constexpr Index kOverlapping = 0, kWide = 1, kWidest = LaneBatch::kMaxOptions,
                          kShapes = kWidest + 1;
 
   double fixed_cost(Index option) const { return fixed_costs[option & fixed_mask]; }
@@ -34,14 +34,18 @@ struct Block {
   }
 
   using Shapes = std::array<std::vector<Group>, kShapes>;
-  Shapes groups, hot;
+  Shapes groups;
+  Shapes hot;  // copies of the groups that hold more than their part of the gap
   std::vector<Option> options;
   std::vector<double> fixed_costs;  // of each option, or one 0 for all
-  Index fixed_mask = 0;
-  std::vector<Index> actions;  // each option's place in the menu
+  Index fixed_mask = 0;             // all ones, or 0 if `fixed_costs` is that one 0
+  std::vector<Index> actions;       // each option's place in the menu
   std::vector<Index> resources;
   bool single = false;  // option i has resources[i] alone
-  double gap = 0, cheapest = 0, fixed = 0, spread = 0, moving = 0;
+
+  double gap = 0, cheapest = 0, fixed = 0;  // its part of `Pricing`
+  double spread = 0;  // Σ over groups of the dearest price in use less the cheapest
+  double moving = 0;  // the number of groups here
 };
 
 struct Pricing {
@@ -66,7 +70,8 @@ class WorkingSet {
   };
   struct alignas(64) Scratch {
     std::vector<double> quotes;
-    std::vector<Index> wanted, uses;
+    std::vector<Index> wanted;  // the actions worth moving, group by group
+    std::vector<Index> uses;  // how many options of one group hold each resource; 0 between groups
     std::vector<Chosen> room;
     std::array<Span<Chosen>, Block::kShapes> chosen;  // in `room`
   };
@@ -76,7 +81,7 @@ class WorkingSet {
                      Scratch&);
 
   std::vector<Scratch> scratch_;
-  double moving_ = 1;
+  double moving_ = 1;  // one more than the groups in all blocks
   double margin_ = 0;  // an unused action this close to a used one may soon be wanted
 };
 

@@ -117,7 +117,7 @@ class Resolver {
     pipeline_.design(recall(Memory::kRelaxed));
     pipeline_.find_equilibrium(recall(Memory::kEquilibrium));
     if (result.best->cost > result.relaxation.ceiling) pipeline_.round();
-    if (game_.single_resource()) {
+    if (game_.traits().single_resource) {
       if (penalty_ > 0) pipeline_.mend({});  // for its prices
     } else if (pipeline_.distance() > memory_.distance + kDrift && !context_.control.stopped()) {
       local_ = false;
@@ -163,7 +163,7 @@ class Resolver {
     memory_.loads = solved.best->loads;
     memory_.penalty = penalty_;
     // A flow that was cut short leaves prices too rough to mend from.
-    memory_.changes = whole || !game_.single_resource() ? 0 : kInfinity;
+    memory_.changes = whole || !game_.traits().single_resource ? 0 : kInfinity;
     if (!local_) memory_.distance = whole ? distance : -1;
   }
 

@@ -30,7 +30,7 @@ std::shared_ptr<const Costs> gather_costs(const Resources& resources) {
 
 Roster::Roster(const Game& game)
     : costs_(game.shared_costs()), menu_(*game.menu()), next_id_(game.groups()) {
-  if (!game.listed()) throw InputError("a session needs a game with listed actions");
+  if (!game.traits().lists_actions) throw InputError("a session needs a game with listed actions");
   menu_.fixed_costs.resize(menu_.actions());
   for (Index r = 0; r < game.resources(); ++r) resources_.push_back({costs_, r, 0});
   for (Index g = 0; g < game.groups(); ++g) {

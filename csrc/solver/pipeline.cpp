@@ -4,13 +4,17 @@
 #include "allocation/best_response.hpp"
 #include "allocation/exact.hpp"
 #include "allocation/rounding.hpp"
+#include "base/assert.hpp"
 
 namespace congtax {
 namespace {
 
-constexpr double kBoundTolerance = 1e-4;
-constexpr Index kEarlyBoundPasses = 8;
-constexpr Index kLateBoundPasses = 8;
+constexpr double kBoundTolerance = 1e-4;      // of the bound, from the linear programme's value
+constexpr double kFlowStartTolerance = 1e-6;  // better prices save the flow more than they cost
+constexpr double kBoundShare = 0.03;  // the bound need only be sharp next to the distance left
+// Passes of the bound's search before the polish starts, and beside it.
+constexpr Index kEarlyBoundPasses = 8, kLateBoundPasses = 8;
+constexpr double kRoundingDistance = 1e-9;  // a bound this close may lack only digits
 
 }  // namespace
 
@@ -23,8 +27,9 @@ Solved solve(const Game& game, Choices start, const SolveOptions& options, Conte
 }
 
 void Pipeline::run(Choices start) {
-  if (game_.single_resource()) return run_exact(std::move(start));
-  game_.listed() ? run_listed(std::move(start)) : run_generated(std::move(start));
+  const Traits& traits = game_.traits();
+  if (traits.single_resource) return run_flow(std::move(start));
+  traits.cheap_pricing ? run_side_by_side(std::move(start)) : run_in_turn(std::move(start));
 }
 
 // The two branches must share nothing that they write.
@@ -37,7 +42,7 @@ void Pipeline::side_by_side(First first, Second second) {
   });
 }
 
-void Pipeline::run_exact(Choices start) {
+void Pipeline::run_flow(Choices start) {
   design(std::move(start));
   round();
   if (control_.stopped()) return;
@@ -49,9 +54,9 @@ void Pipeline::run_exact(Choices start) {
     result.linear = {{}, {}, {0, result.relaxation.prices}};
     if (!game_.menu()->fixed_costs.empty()) {
       result.linear.choices = result.relaxation.choices;
-      search(1e-6, kEarlyBoundPasses + kLateBoundPasses, half);
+      search(kFlowStartTolerance, kEarlyBoundPasses + kLateBoundPasses, half);
     }
-    flow = solve_flow(game_, snapped(game_, result.linear.bound.prices), guide, control_);
+    flow = solve_flow(game_, round_to_grid(game_, result.linear.bound.prices), guide, control_);
   };
   side_by_side([&](Context half) { find_equilibrium(guide, half); }, find_flow);
   if (!flow) return;
@@ -60,7 +65,7 @@ void Pipeline::run_exact(Choices start) {
 }
 
 // The bound's search starts on its own, hands early prices to the polish, and goes on beside it.
-void Pipeline::run_listed(Choices start) {
+void Pipeline::run_side_by_side(Choices start) {
   LinearRelaxation& linear = result.linear;
   if (!linear.choices.menu) linear.choices = start;
   side_by_side(
@@ -83,8 +88,8 @@ void Pipeline::polish_beside_search() {
   offer(linear.bound);
   if (proven() || control_.stopped()) return;
   const Choices guide = linear.choices;
-  // The bound need only be sharp next to the distance that the polish will leave.
-  const double tolerance = std::max(kBoundTolerance, 0.03 * distance());
+
+  const double tolerance = std::max(kBoundTolerance, kBoundShare * distance());
   side_by_side([&](Context half) { polish(round_choices(game_, guide, control_), half); },
                [&](Context half) {
                  if (linear.gap > tolerance) search(tolerance, kLateBoundPasses, half);
@@ -93,7 +98,7 @@ void Pipeline::polish_beside_search() {
 }
 
 // Finding actions is the dear part here, so each stage inherits the last one's.
-void Pipeline::run_generated(Choices start) {
+void Pipeline::run_in_turn(Choices start) {
   design(std::move(start));
   round();
   find_equilibrium(result.best->choices);
@@ -129,7 +134,8 @@ void Pipeline::find_equilibrium(Choices start, Context context) {
   if (settled.status != Status::converged) return;
   result.equilibrium.emplace(game_, std::move(settled.choices));
   result.revenue = revenue(game_.costs(), charge, result.equilibrium->loads);
-  if (!result.best || result.equilibrium->cost <= result.best->cost) offer(*result.equilibrium);
+  if (!result.best || result.equilibrium->exact_cost <= result.best->exact_cost)
+    offer(*result.equilibrium);
 }
 
 void Pipeline::search(double tolerance, Index passes, Context context) {
@@ -153,7 +159,7 @@ void Pipeline::polish(Choices start, Context context) {
 
 void Pipeline::mend(const std::vector<Index>& resources) {
   if (control_.stopped()) return;
-  if (game_.single_resource()) {
+  if (game_.traits().single_resource) {
     ExactFlow flow = solve_flow(game_, result.bound.prices, result.best->choices, control_);
     offer(std::move(flow.allocation));
     offer(std::move(flow.bound));
@@ -164,12 +170,15 @@ void Pipeline::mend(const std::vector<Index>& resources) {
 }
 
 double Pipeline::distance() const {
-  return result.best->cost > 0 ? 1 - result.bound.value / result.best->cost : 0;
+  return result.best->cost > 0
+             ? (result.best->exact_cost - result.bound.value).value() / result.best->cost
+             : 0;
 }
 
-// A later stage wins a tie: it may have gained less than the total's last digit.
+// A later stage wins a tie.
 void Pipeline::offer(Allocation candidate) {
-  if (!result.best || candidate.cost <= result.best->cost) result.best = std::move(candidate);
+  if (!result.best || candidate.exact_cost <= result.best->exact_cost)
+    result.best = std::move(candidate);
 }
 
 void Pipeline::offer(Bound candidate) {
@@ -179,12 +188,29 @@ void Pipeline::offer(Bound candidate) {
   }
 }
 
+// The searches work in doubles, and allow for their rounding. That can be all that a proof lacks.
+void Pipeline::sharpen_bound() {
+  if (proven() || distance() > kRoundingDistance) return;
+  const std::vector<double>& prices = result.bound.prices;
+  Choices choices{result.best->choices.menu, {}};
+  if (const std::unique_ptr<ActionSource> source = game_.make_source()) {
+    choices.amounts = result.best->choices.amounts;
+    source->add_cheapest(prices, choices, context_);
+  }
+  offer({precise_bound(game_, *choices.menu, prices, result.best->loads), prices});
+}
+
 Solved Pipeline::conclude() {
   Relaxation& relaxation = result.relaxation;
   result.evaluations += result.linear.evaluations;
   result.status = control_.status() == Status::converged ? relaxation.status : control_.status();
-  if (proven()) {
-    result.bound.value = result.best->cost;
+  sharpen_bound();
+  // A bound above the cost is a bug. Unless it is only rounding, it is left for the caller to see.
+  const Wide cost = result.best->exact_cost;
+  const bool too_high = !proves(game_, cost, result.bound.value);
+  CONGTAX_ASSERT(!too_high);
+  if (proven() && !too_high) {
+    result.bound.value = cost;
     if (result.status == Status::converged) result.status = Status::optimal;
   }
   // With costs that never grow, the ceiling is the equilibrium's cost up to rounding.

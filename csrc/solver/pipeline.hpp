@@ -34,16 +34,17 @@ class Pipeline {
  private:
   template <class First, class Second>
   void side_by_side(First first, Second second);
-  void run_exact(Choices start);
-  void run_listed(Choices start);
-  void run_generated(Choices start);
+  void run_flow(Choices start);
+  void run_side_by_side(Choices start);
+  void run_in_turn(Choices start);
   void design(Choices start, Context);
   void find_equilibrium(Choices start, Context);
   void descend(Choices start, Context);
   void search(double tolerance, Index passes, Context);
   void polish(Choices start, Context);
   void polish_beside_search();
-  bool proven() const { return distance() <= 1e-11; }
+  void sharpen_bound();
+  bool proven() const { return proves(game_, result.bound.value, result.best->exact_cost); }
 
   const Game& game_;
   const SolveOptions& options_;

@@ -6,7 +6,7 @@
 
 #include <optional>
 
-#include "relaxation/bound.hpp"
+#include "relaxation/linear.hpp"
 #include "relaxation/relaxation.hpp"
 
 namespace congtax {

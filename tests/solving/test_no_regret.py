@@ -6,6 +6,7 @@ import pytest
 from guarantees import at_most, check_allocation
 from oracles import Oracle
 from random_games import random_game, small_game
+from scipy import stats
 
 import congtax as ct
 
@@ -125,3 +126,24 @@ def test_seeds_limits_and_pickles():
 def test_refusals(arguments, message):
     with pytest.raises(ct.InputError, match=message):
         ct.no_regret(**{"game": small_game(0), "method": "hedge", "rounds": 5, **arguments})
+
+
+def first_round(count, actions, seed):
+    """With equal costs, hedge's first round is a multinomial draw."""
+    resources = {str(r): ct.Polynomial([1]) for r in range(actions)}
+    game = ct.Game(resources, {"a": ct.Agent([[name] for name in resources], count)})
+    return ct.no_regret(game, method="hedge", rounds=1, seed=seed).loads
+
+
+@pytest.mark.parametrize(("count", "actions"), [(17, 2), (60, 20), (50, 2), (900, 7), (10**12, 3)])
+def test_a_group_draws_binomially(count, actions):
+    draws = [first_round(count, actions, seed)[0] for seed in range(1500)]
+    law = stats.binom(count, 1 / actions)
+    edges = np.unique(law.ppf(np.linspace(0.05, 0.95, 10)))
+    expected = len(draws) * np.diff([0, *law.cdf(edges), 1])
+    seen = np.bincount(np.searchsorted(edges, draws), minlength=len(expected))
+    assert stats.chisquare(seen, expected).pvalue > 1e-3
+
+
+def test_seeded_draws_do_not_depend_on_the_standard_library():
+    assert first_round(1000, 3, seed=1).tolist() == [333, 327, 340]

@@ -12,9 +12,10 @@ from congtax._analysis.compare.result import Comparison, Mechanism
 from congtax._analysis.compare.worst_case import price_of_anarchy
 from congtax._base import checks
 from congtax._base.frozen import FrozenDict
+from congtax._base.records import Status
 from congtax._base.run import Run
 from congtax._model.base import BaseGame
-from congtax._results.allocation import Equilibrium, Status
+from congtax._results.allocation import Equilibrium
 from congtax._results.taxes import Taxes
 from congtax._solving.equilibrium import charge_for, settle
 from congtax._solving.solve import solve

@@ -6,7 +6,8 @@ from typing import Any
 
 from congtax._base.documents import finite
 from congtax._base.frozen import Frozen
-from congtax._results.allocation import Equilibrium, Status
+from congtax._base.records import Status
+from congtax._results.allocation import Equilibrium
 from congtax._results.taxes import Taxes
 
 FORMAT = "congtax-comparison"

@@ -7,6 +7,7 @@ import numpy as np
 from congtax import _core
 from congtax._analysis.correlated.columns import Columns, Profile
 from congtax._analysis.correlated.result import CorrelatedEquilibrium
+from congtax._base import records
 from congtax._base.errors import InputError
 from congtax._base.frozen import FrozenList, Integers
 from congtax._model.base import BaseGame, require_game
@@ -34,7 +35,7 @@ def correlated_equilibrium(game: BaseGame, taxes: Taxes | None = None) -> Correl
     True
     """
     core = require_game(game)._compiled
-    if not core.listed:
+    if not core.lists_actions:
         raise InputError(
             "a correlated equilibrium needs a constraint for every two actions of an agent, and a "
             f"network's paths are not listed; {_INSTEAD}"
@@ -81,5 +82,5 @@ def _allocation(game: BaseGame, sizes: Integers, actions: Profile) -> Allocation
     used = np.flatnonzero(amounts)
     positions = (used - core.agent_ptr[owners[used]]).astype(np.uint32)
     no_paths = np.zeros(len(used) + 1, np.uint32), np.zeros(0, np.uint32)
-    columns = owners[used], positions, amounts[used], *no_paths
+    columns = records.Columns(owners[used], positions, amounts[used], *no_paths)
     return Allocation._wrap(game, _core.allocation(core, columns))

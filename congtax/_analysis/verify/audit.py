@@ -74,14 +74,14 @@ class Audit:
         if loads is not None:
             self._check("loads", self._auditor.require_loads, loads, picks)
         if cost is not None:
-            self._equal("cost", cost, found)
+            self._check("cost", self._auditor.require_cost, cost, found)
         return found
 
     def _bounds(self, document: SolutionDocument, cost: float) -> None:
         bound = document.lower_bound
         self._check("lower_bound", self._auditor.require_bound, bound, document.prices)
         self._equal("ratio", document.ratio, cost / bound if bound > 0 else math.inf if cost else 1)
-        self._check("status", _require_status, document, cost)
+        self._check("status", _require_status, document, cost - self._auditor.rounding(cost))
         rho = self._auditor.curves.rho()
         self._equal("rho", document.rho, rho, 1e-6 * (rho - 1) if rho < math.inf else 0)
         if document.resources is not None:
@@ -116,8 +116,8 @@ class Audit:
         )
 
 
-def _require_status(document: SolutionDocument, cost: float) -> None:
-    if document.status == "optimal" and document.lower_bound < cost * (1 - 1e-10):
+def _require_status(document: SolutionDocument, least_cost: float) -> None:
+    if document.status == "optimal" and document.lower_bound < least_cost:
         raise InputError("it is 'optimal', but the lower bound does not meet the cost")
     if document.status not in ("time_limit", "stopped") and document.equilibrium is None:
         raise InputError(f"it is {document.status!r}, but there is no equilibrium")

@@ -19,6 +19,8 @@ from congtax._results.picks import Picks
 from congtax._results.schema import Row, by_position
 
 TOLERANCE = 1e-9
+ROUNDING = 2.0**-47  # of a sum, as a share of its terms: 32 units in their last place
+LAST_EXACT_WHOLE = 2.0**53
 
 
 def require_equal(claimed: float | None, found: float, slack: float = 0.0) -> None:
@@ -39,6 +41,16 @@ class Auditor:
         self._game, self._names, self._counts = game, game._resources.names, game._compiled.counts
         self._actions = ListedActions(game) if isinstance(game, Game) else PathActions(game)
         self.curves = Curves(game._resources.arrays())
+        self._whole = self.curves.whole() and bool((self._actions.fixed % 1 == 0).all())
+
+    def rounding(self, total: float) -> float:
+        """How far rounding alone may have moved an allocation's cost."""
+        return 0.0 if self._whole and total < LAST_EXACT_WHOLE else ROUNDING * total
+
+    def require_cost(self, claimed: float, found: float) -> None:
+        if self.rounding(found) == 0 and claimed != found:
+            raise InputError(f"it is given as {claimed:.17g}, but is {found:.17g}")
+        require_equal(claimed, found)
 
     def feasible(self, rows: Assignments | list[Row] | None, whole: bool = True) -> Picks:
         if rows is None:
@@ -82,14 +94,17 @@ class Auditor:
         prices = by_position(witness, self._names)
         loads = self.curves.favourite_loads(prices, self._actions.max_loads)
         gains = np.r_[self._counts * self._actions.cheapest(prices), self.curves("total", loads)]
-        found = max(float(gains.sum() - prices @ loads), 0.0)
-        noise = 1e-13 * float(gains.sum() + prices @ loads)
+        terms = np.r_[gains, -prices * loads]
+        size = float(abs(terms).sum())
+        found = max(math.fsum(terms), 0.0) if math.isfinite(size) else math.nan
+        exact = self._whole and (prices % 1 == 0).all() and (abs(terms) < LAST_EXACT_WHOLE).all()
+        noise = 0.0 if exact else ROUNDING * size
         # Rounding may excuse a bound that is too low by any amount, but not one that is too high.
-        highest = found + min(noise, 1e-6 * found) + TOLERANCE * found
-        if self.curves.whole() and (self._actions.fixed % 1 == 0).all() and math.isfinite(highest):
+        highest = found + min(noise, 1e-6 * found)
+        if self._whole and math.isfinite(highest):
             highest = max(highest, math.ceil(found - min(noise, 0.5) / 100))
-        if not found * (1 - TOLERANCE) - noise <= claimed <= highest < math.inf:
-            raise InputError(f"it is given as {claimed:.12g}, but its prices prove {found:.12g}")
+        if not found * (1 - TOLERANCE) - 1e-13 * size <= claimed <= highest < math.inf:
+            raise InputError(f"it is given as {claimed:.17g}, but its prices prove {found:.17g}")
 
     def _charges(self, loads: Floats, parameters: Floats) -> tuple[Floats, Floats]:
         join = self.curves("taxed", loads + 1, parameters)

@@ -7,19 +7,20 @@ import numpy as np
 from congtax._base.errors import InputError, quote, suggest
 from congtax._base.frozen import Floats
 from congtax._base.names import Names
+from congtax._base.records import AgentArrays
+from congtax._core import MAX_FIXED_COST
 from congtax._files.tables.doubts import doubt_defaults, doubt_twins, warn
 from congtax._files.tables.frames import mention
 from congtax._files.tables.groups import Numbers, first_repeat, first_rows, number_texts, pairs
 from congtax._files.tables.headers import ACTIONS
 from congtax._files.text.rows import Mask, Rows
-from congtax._model.agent import MAX_AGENTS, AgentArrays
+from congtax._model.agent import MAX_AGENTS
 from congtax._model.costs import Cost
 from congtax._model.given_costs import shared_cost
 from congtax._model.resources import Resources
 
 Parts = tuple[Resources, Names, AgentArrays]
 _NONE, _UNKNOWN = -1, -2  # in place of a resource's position
-_MAX_FIXED_COST = 1e270
 
 
 def read_actions(rows: Rows, costs: Resources | Cost, source: object) -> Parts:
@@ -38,7 +39,7 @@ def read_actions(rows: Rows, costs: Resources | Cost, source: object) -> Parts:
     menu_sizes = np.bincount(agent[leaders])
     _doubt_empty(rows, used, np.isnan(fixed[action]), menu_sizes[agent] == 1)
     real = used != _NONE
-    arrays = (
+    arrays = AgentArrays(
         np.append(0, menu_sizes.cumsum()).astype(np.uint32),
         np.append(0, np.bincount(action[real], minlength=len(leaders)).cumsum()).astype(np.uint32),
         used[real][np.argsort(action[real], kind="stable")].astype(np.uint32),
@@ -108,8 +109,8 @@ def _counts(rows: Rows) -> Floats:
 
 def _fixed_costs(rows: Rows) -> Floats:
     costs = rows.numbers("fixed_cost")
-    good = (costs >= 0) & (costs <= _MAX_FIXED_COST)
-    rows.require(good | np.isnan(costs), "fixed_cost", f"it must be from 0 to {_MAX_FIXED_COST:g}")
+    good = (costs >= 0) & (costs <= MAX_FIXED_COST)
+    rows.require(good | np.isnan(costs), "fixed_cost", f"it must be from 0 to {MAX_FIXED_COST:g}")
     return costs
 
 

@@ -14,7 +14,8 @@ from congtax._base.collector import bulk_allocation
 from congtax._base.documents import check_header, child, fit, fit_values
 from congtax._base.errors import InputError, counted, quote
 from congtax._base.names import ByName, Names
-from congtax._model.agent import Actions, Agent, AgentArrays, pack_agents
+from congtax._base.records import AgentArrays
+from congtax._model.agent import Actions, Agent, pack_agents
 from congtax._model.base import BaseGame
 from congtax._model.costs import Cost
 from congtax._model.listed.document_faults import misfit_path, refuse_outside_model
@@ -63,13 +64,14 @@ class Game(BaseGame):
         place: Callable[[int], str] | None = None,
     ) -> Self:
         with resources.naming_errors(place):
-            compiled = _core.Game(resources.core, *arrays)
+            compiled = _core.Game(resources.core, arrays)
         self._set(_resources=resources, _agents=agents, _compiled=compiled)
         return self
 
     @classmethod
-    def _build(cls, resources: Resources, agents: Names, arrays: AgentArrays) -> Self:
-        return cls._of()._compile(resources, agents, arrays)
+    def _build(cls, resources: Resources, agents: Names, arrays: tuple[Any, ...]) -> Self:
+        """Pickles hold the fields of AgentArrays as a plain tuple."""
+        return cls._of()._compile(resources, agents, AgentArrays(*arrays))
 
     @classmethod
     def from_arrays(
@@ -99,7 +101,7 @@ class Game(BaseGame):
         fixed = np.zeros(0) if fixed_costs is None else checks.floats("fixed_costs", fixed_costs)
         if fixed_costs is not None and not fixed.size and len(actions) > 1:
             raise InputError("fixed_costs is empty; give one for each action, or None")
-        arrays = (
+        arrays = AgentArrays(
             agents,
             actions,
             checks.indices("action_resources", action_resources),
@@ -212,11 +214,13 @@ class Game(BaseGame):
 
     def _arrays(self) -> AgentArrays:
         core = self._compiled
-        return core.agent_ptr, core.action_ptr, core.resources, core.fixed_costs, core.counts
+        return AgentArrays(
+            core.agent_ptr, core.action_ptr, core.resources, core.fixed_costs, core.counts
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Saved pickles call `_build` by name with these arguments, so any new one needs a default.
-        arguments = self._resources, self._agents, self._arrays()
+        arguments = self._resources, self._agents, tuple(self._arrays())
         return type(self)._build, arguments, self._state_without()
 
     def __eq__(self, other: object) -> bool:

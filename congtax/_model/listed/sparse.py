@@ -9,7 +9,7 @@ from congtax._base import checks
 from congtax._base.errors import InputError, counted, quote
 from congtax._base.frozen import Floats, Integers
 from congtax._base.names import Names
-from congtax._model.agent import AgentArrays
+from congtax._base.records import AgentArrays
 from congtax._model.costs import Cost
 from congtax._model.given_costs import shared_cost
 from congtax._model.resources import Resources, flatten_given
@@ -34,7 +34,7 @@ def sparse_parts(
         row = np.argmax(np.append(rows[starts], -1) != np.arange(len(starts) + 1))
         raise InputError(f"matrix: row {row} is all 0; give that agent a resource, or drop the row")
     resources = _resources(costs, shape[1])
-    arrays = (
+    arrays = AgentArrays(
         np.append(starts, len(cells)).astype(np.uint32),
         np.arange(len(cells) + 1, dtype=np.uint32),
         columns.astype(np.uint32),

@@ -6,8 +6,8 @@ from scipy import sparse
 from congtax import _core
 from congtax._base.errors import InputError
 from congtax._base.frozen import Floats
+from congtax._base.records import Columns
 from congtax._model.network.game import NetworkGame
-from congtax._results.picks import Columns
 from congtax._solving.backends.polytope import Polytope, fill
 
 MAX_FLOWS = 20_000_000
@@ -74,16 +74,15 @@ class Flows(Polytope):
         on_links, arrivals = np.split(x, [len(x) - len(self._pairs)])
         flows = np.zeros(self._open.shape)
         flows[self._open] = on_links
-        demands, amounts, starts, links = _core.decompose(
-            self._graph.core, self._origins, self._ends, arrivals, flows
-        )
-        groups = self._pairs[demands]
-        return groups, np.zeros_like(groups), fill(groups, amounts, self._counts), starts, links
+        paths = _core.decompose(self._graph.core, self._origins, self._ends, arrivals, flows)
+        groups = self._pairs[paths.demands]
+        amounts = fill(groups, paths.amounts, self._counts)
+        return Columns(groups, np.zeros_like(groups), amounts, paths.starts, paths.links)
 
     def locate(self, choices: Columns) -> Floats:
-        groups, _, amounts, starts, links = choices
+        groups, starts, links = choices.groups, choices.starts, choices.resources
         runs, lengths = self._runs[groups], np.diff(starts)
-        shares = amounts / self._supply[runs]
+        shares = choices.amounts / self._supply[runs]
         cells = np.repeat(runs, lengths) * self._open.shape[1] + links
         flows = np.bincount(cells, np.repeat(shares, lengths), self._open.size)
         ends = np.zeros(len(self._counts), np.int64)

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from congtax import _core
 from congtax._base.frozen import Floats, Indices
-from congtax._results.picks import Columns
+from congtax._base.records import Columns
 
 
 class Polytope(ABC):
@@ -58,8 +58,8 @@ class Shares(Polytope):
         used = np.flatnonzero(x > 0)
         groups, unread = self._owners[used], np.zeros(0, np.uint32)
         actions = (used - self._first[groups]).astype(np.uint32)
-        return groups, actions, fill(groups, x[used], self._counts), unread, unread
+        return Columns(groups, actions, fill(groups, x[used], self._counts), unread, unread)
 
     def locate(self, choices: Columns) -> Floats:
-        groups, actions, amounts, _, _ = choices
-        return np.bincount(self._first[groups] + actions, amounts, len(self._sizes)) / self._sizes
+        actions = self._first[choices.groups] + choices.actions
+        return np.bincount(actions, choices.amounts, len(self._sizes)) / self._sizes

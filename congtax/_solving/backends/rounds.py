@@ -2,24 +2,22 @@
 
 import importlib
 import math
-from typing import Any
 
 import numpy as np
 
 from congtax import _core
 from congtax._base.errors import InputError
 from congtax._base.frozen import Floats
+from congtax._base.records import Columns, Relaxed, Status
 from congtax._base.run import Run
 from congtax._model.base import BaseGame
 from congtax._model.network.game import NetworkGame
-from congtax._results.picks import Columns
 from congtax._solving.backends.flows import Flows
 from congtax._solving.backends.model import Model
 from congtax._solving.backends.polytope import Polytope, Shares
 from congtax._solving.backends.program import Program, Solver
 
 MAX_ROUNDS = 2000
-Point = dict[str, Any]  # feasible choices, as the core evaluates them
 
 
 def open_solver(backend: str, run: Run) -> Solver:
@@ -35,31 +33,31 @@ def open_solver(backend: str, run: Run) -> Solver:
     return solver
 
 
-def relax(game: BaseGame, backend: str, tol: float, run: Run) -> Point:
+def relax(game: BaseGame, backend: str, tol: float, run: Run) -> Relaxed:
     """As `_core.relax`, which here only makes the greedy start and evaluates choices."""
     solver = open_solver(backend, run)
     if not game.num_agents:
         return _evaluate(game, None)
     search = _Search(game, solver)
     history: list[float] = []
-    status = "stalled"
+    status: Status = "stalled"
     while True:
         best = search.best
-        history.append(best["gap"])
-        run.report("taxes", len(history) - 1, best["ceiling"], best["gap"])
+        history.append(best.gap)
+        run.report("taxes", len(history) - 1, best.ceiling, best.gap)
         halted = run.stopped or run.remaining() == 0
         # Even a start that is optimal goes to the solver, so a missing licence always shows.
-        if best["gap"] <= tol and (len(history) > 1 or halted):
+        if best.gap <= tol and (len(history) > 1 or halted):
             status = "converged"
         elif halted:
             status = "stopped" if run.stopped else "time_limit"
         elif search.idle < solver.patience and len(history) <= MAX_ROUNDS:
             search.advance(tol)
             continue
-        return {**best, "status": status, "history": np.array(history)}
+        return best._replace(status=status, history=np.array(history))
 
 
-def _evaluate(game: BaseGame, choices: Columns | None) -> Point:
+def _evaluate(game: BaseGame, choices: Columns | None) -> Relaxed:
     return _core.relax(game._compiled, choices, math.inf, Run().core())
 
 
@@ -81,19 +79,19 @@ class _Search:
 
     def advance(self, tol: float) -> None:
         before = self._point
-        x = self._polytope.locate(before["picks"])
-        program = self._pose(x, before["ceiling"])
+        x = self._polytope.locate(before.picks)
+        program = self._pose(x, before.ceiling)
         # An interior-point run starts afresh, so a rough answer would save it little.
         goal = min(tol, 1e-6) if self._solver.conic else min(max(self._least_gap, tol), 0.1)
         z = self._solver.solve(program, max(1e-3 * goal * self._tightening, 1e-14))
         if z is not None and np.isfinite(z).all():
             self._move(x, np.clip(z[: len(x)] * program.units, 0, 1))
         after = self._point
-        if after["gap"] > 0.5 * before["gap"]:
+        if after.gap > 0.5 * before.gap:
             self._tightening = max(0.1 * self._tightening, 1e-4)
-        fell = after["ceiling"] < before["ceiling"] * (1 - 1e-10)
-        self.idle = 0 if fell or after["gap"] < 0.9 * self._least_gap else self.idle + 1
-        self._least_gap = min(self._least_gap, after["gap"])
+        fell = after.ceiling < before.ceiling * (1 - 1e-10)
+        self.idle = 0 if fell or after.gap < 0.9 * self._least_gap else self.idle + 1
+        self._least_gap = min(self._least_gap, after.gap)
 
     def _pose(self, x: Floats, ceiling: float) -> Program:
         """An exact programme is posed again only if its scale turns out to be far off."""
@@ -108,23 +106,23 @@ class _Search:
 
     def _move(self, x: Floats, answer: Floats) -> None:
         reached = self._visit(answer)
-        if _better(reached, self._point) and reached["gap"] < 0.5 * self._point["gap"]:
+        if _better(reached, self._point) and reached.gap < 0.5 * self._point.gap:
             self._point = reached
             return
-        target = self._polytope.locate(reached["picks"])
+        target = self._polytope.locate(reached.picks)
         step = self._model.line_search(x, target)
         if step > 0:
             self._point = reached if step == 1 else self._visit((1 - step) * x + step * target)
 
-    def _visit(self, x: Floats) -> Point:
+    def _visit(self, x: Floats) -> Relaxed:
         point = _evaluate(self._game, self._polytope.project(x))
         if _better(point, self.best):
             self.best = point
         return point
 
 
-def _better(new: Point, old: Point) -> bool:
+def _better(new: Relaxed, old: Relaxed) -> bool:
     """By the ceiling, but by the gap where that tells more: it falls only as the ceiling's root."""
-    if abs(new["ceiling"] - old["ceiling"]) <= min(new["gap"], old["gap"], 1e-6) * old["ceiling"]:
-        return bool(new["gap"] < old["gap"])
-    return bool(new["ceiling"] < old["ceiling"])
+    if abs(new.ceiling - old.ceiling) <= min(new.gap, old.gap, 1e-6) * old.ceiling:
+        return new.gap < old.gap
+    return new.ceiling < old.ceiling

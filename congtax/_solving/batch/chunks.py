@@ -16,7 +16,7 @@ ALONE = EXECUTOR_CHUNK
 
 def work_in_game(game: BaseGame) -> float:
     core = game._compiled
-    return len(core.resources) + len(game._resources) if core.listed else ALONE
+    return len(core.resources) + len(game._resources) if core.lists_actions else ALONE
 
 
 def work_in_text(length: int) -> float:

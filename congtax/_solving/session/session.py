@@ -11,13 +11,14 @@ from congtax import _core
 from congtax._base import checks
 from congtax._base.errors import InputError, ResourceError, counted, located, quote, suggest
 from congtax._base.names import Names
+from congtax._base.records import Columns
 from congtax._base.run import Run
 from congtax._model.agent import MAX_AGENTS, Actions, Agent, pack_agents
 from congtax._model.base import require_game
 from congtax._model.costs import Cost, require_cost
 from congtax._model.listed.game import Game
 from congtax._model.resources import Resources
-from congtax._results.picks import Columns, Picks
+from congtax._results.picks import Picks
 from congtax._solving.session.moves import Displaced, SessionSolution
 from congtax._solving.solve import solve
 
@@ -201,7 +202,7 @@ class Session:
             "version": 1,
             "options": self._options,
             "resources": (game._resources.names.texts, game._resources.arrays()),
-            "agents": (game._agents.texts, game._arrays()),
+            "agents": (game._agents.texts, tuple(game._arrays())),
             "memory": self._roster.save(),
             "displaced": list(self._displaced),
         }

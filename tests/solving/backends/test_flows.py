@@ -19,9 +19,9 @@ def test_noise_projects_into_the_polytope(seed):
     noise = random.random(len(flows.fixed)) * (random.random(len(flows.fixed)) < 0.8)
     # The core refuses any path that is not simple, or that passes a blocked node.
     point = _core.relax(game._compiled, flows.project(noise), math.inf, Run().core())
-    x = flows.locate(point["picks"])
+    x = flows.locate(point.picks)
     np.testing.assert_allclose(flows.balance @ x, flows.totals, atol=1e-12)
-    np.testing.assert_allclose(flows.uses @ x, point["loads"], atol=1e-12)
+    np.testing.assert_allclose(flows.uses @ x, point.loads, atol=1e-12)
     np.testing.assert_allclose(flows.locate(flows.project(x)), x, atol=1e-12)
 
 

@@ -1,0 +1,76 @@
+"""What crosses the binding. The core makes these by keyword, and reads them by field."""
+
+from typing import Literal, NamedTuple
+
+from congtax._base.frozen import Floats, Indices
+
+Status = Literal["optimal", "converged", "time_limit", "stopped", "stalled"]
+
+
+class AgentArrays(NamedTuple):
+    """Agents and their actions as a two-level CSR, as `Game.from_arrays` takes them."""
+
+    agent_ptr: Indices
+    action_ptr: Indices
+    resources: Indices
+    fixed_costs: Floats  # for each action, or empty for none
+    counts: Floats
+
+
+class Columns(NamedTuple):
+    """Row i puts `amounts[i]` of group `groups[i]` on `resources[starts[i]:starts[i + 1]]`."""
+
+    groups: Indices
+    actions: Indices  # the position among the group's actions, if the game lists them
+    amounts: Floats
+    starts: Indices
+    resources: Indices
+
+
+class Placed(NamedTuple):
+    picks: Columns
+    loads: Floats
+    cost: float
+
+
+class Relaxed(NamedTuple):
+    picks: Columns
+    loads: Floats
+    ceiling: float
+    gap: float
+    status: Status
+    history: Floats  # the gap after each pass
+    evaluations: float  # of an action's price
+
+
+class Settled(NamedTuple):
+    allocation: Placed
+    revenue: float
+    status: Status
+
+
+class Solved(NamedTuple):
+    relaxation: Relaxed
+    equilibrium: Placed | None
+    revenue: float
+    best: Placed
+    bound: float
+    prices: Floats
+    status: Status
+    evaluations: float
+
+
+class Learnt(NamedTuple):
+    best: Placed
+    costs: Floats  # of each round
+    regrets: Floats
+    status: Status
+
+
+class PathFlows(NamedTuple):
+    """Path i carries `amounts[i]` of demand `demands[i]` over `links[starts[i]:starts[i + 1]]`."""
+
+    demands: Indices
+    amounts: Floats
+    starts: Indices
+    links: Indices

@@ -1,0 +1,31 @@
+// Checks costs and turns them into curves of the families that kernels evaluate.
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "costs/curve.hpp"
+
+namespace congtax {
+
+// Owns what its curves point to. Every member throws InputError for a cost that it cannot take.
+class CurveBuilder {
+ public:
+  CurveBuilder() = default;
+  CurveBuilder(const CurveBuilder&) = delete;
+
+  Curve polynomial(Span<double> coefficients);
+  // offset + scale·x^exponent, which is a polynomial if the exponent is whole.
+  Curve power(double scale, double exponent, double offset);
+  // The curve points into `values`.
+  Curve table(Span<double> values);
+
+ private:
+  const double* keep(Span<double> numbers);
+
+  std::deque<std::vector<double>> chunks_;  // never grown past their capacity, so nothing moves
+  std::map<double, Monomial> monomials_;    // by exponent
+  std::vector<double> scratch_;
+};
+
+}  // namespace congtax

@@ -1,0 +1,77 @@
+// The cost types that users write. Each is a struct with
+//
+//   kParameters   how many numbers it takes, in the order of the Python constructor, or kAnyNumber
+//   place(i)      where parameter i stands, for a message
+//   compile       checks those numbers, which are finite, and returns their curve
+//
+// A type's code is its position in `CostTypes`. Saved games hold the codes, so only ever append.
+#pragma once
+
+#include <tuple>
+
+#include "base/error.hpp"
+#include "costs/builder.hpp"
+
+namespace congtax {
+
+inline constexpr std::size_t kAnyNumber = 0;  // but at least one
+
+// What the types that are given by a formula share.
+struct FormulaType {
+  static std::string place(std::size_t) { return "among its parameters"; }
+
+  static void require_non_negative(const char* name, double value) {
+    if (value >= 0) return;
+    throw InputError(std::string(name) + " is " + show(value) +
+                     "; it must be 0 or more, or the cost is negative or decreases from load 1 on");
+  }
+};
+
+struct PolynomialType : FormulaType {
+  static constexpr std::size_t kParameters = kAnyNumber;
+
+  static Curve compile(Span<double> coefficients, CurveBuilder& builder) {
+    return builder.polynomial(coefficients);
+  }
+};
+
+struct PowerType : FormulaType {
+  static constexpr std::size_t kParameters = 3;
+
+  static Curve compile(Span<double> given, CurveBuilder& builder) {
+    const double scale = given[0], exponent = given[1], offset = given[2];
+    require_non_negative("scale", scale);
+    require_non_negative("exponent", exponent);
+    return builder.power(scale, exponent, offset);
+  }
+};
+
+struct BprType : FormulaType {
+  static constexpr std::size_t kParameters = 4;
+
+  static Curve compile(Span<double> given, CurveBuilder& builder) {
+    const double time = given[0], capacity = given[1], b = given[2], power = given[3];
+    require_non_negative("free_flow_time", time);
+    require_non_negative("b", b);
+    require_non_negative("power", power);
+    if (capacity <= 0) throw InputError("capacity is " + show(capacity) + "; it must be above 0");
+    if (time == 0 || b == 0) return builder.power(0, 0, time);
+    const double scale = time * b / std::pow(capacity, power);
+    if (power <= kMaxDegree && !(scale > 1e-300 && scale < 1e300)) {
+      throw InputError("free_flow_time × b / capacity^power overflows; use other units");
+    }
+    return builder.power(scale, power, time);
+  }
+};
+
+struct TableType {
+  static constexpr std::size_t kParameters = kAnyNumber;
+
+  static std::string place(std::size_t i) { return "at load " + std::to_string(i + 1); }
+
+  static Curve compile(Span<double> values, CurveBuilder& builder) { return builder.table(values); }
+};
+
+using CostTypes = std::tuple<PolynomialType, PowerType, BprType, TableType>;
+
+}  // namespace congtax
