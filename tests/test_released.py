@@ -44,7 +44,10 @@ def test_documents(kind):
     for each, name in zip(opened, names, strict=True):
         assert_holds(each.to_dict(), document(name))
     assert ct.verify(game, solution).ok and ct.verify(game, RELEASE / names[1]).ok
-    assert ct.equilibrium(game, taxes, start=solution.equilibrium).cost == solution.equilibrium.cost
+    settled = ct.equilibrium(game, taxes, start=solution.equilibrium)
+    assert settled.assignments == solution.equilibrium.assignments
+    # The saved total was summed in doubles, so its last bit may differ.
+    assert settled.cost == pytest.approx(solution.equilibrium.cost, rel=2**-52, abs=0)
 
 
 @pytest.mark.parametrize("kind", KINDS)
