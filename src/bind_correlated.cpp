@@ -17,7 +17,7 @@ void bind_correlated(py::module_& module) {
            })
       .def("separate", &Swaps::separate, Unlocked());
   module.def("allocation", [](const Game& game, const py::object& chosen) {
-    return to_python(Allocation(game, from_picks(game, picks_of(chosen))));
+    return to_python(game, Allocation(game, from_picks(game, picks_of(chosen))));
   });
 }
 

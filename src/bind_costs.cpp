@@ -92,6 +92,7 @@ void bind_costs(py::module_& module) {
       .def("taxed", &taxed)
       .def("bulk", &bulk)
       .def("rho", &worst_rho, py::call_guard<py::gil_scoped_release>());
+  def_array(type, "limits", [](const Costs& c) -> auto& { return c.limits(); });
   def_array(type, "types", [](const Costs& c) -> auto& { return c.list().types; });
   def_array(type, "starts", [](const Costs& c) -> auto& { return c.list().starts; });
   def_array(type, "parameters", [](const Costs& c) -> auto& { return c.list().parameters; });

@@ -10,7 +10,7 @@ void bind_learning(py::module_& module) {
     Learnt learnt = run([&](Context context) {
       return play(game, held.charge, static_cast<Method>(method), rounds, seed, context.control);
     });
-    return record("Learnt", "best"_a = to_python(std::move(*learnt.best)),
+    return record("Learnt", "best"_a = to_python(game, std::move(*learnt.best)),
                   "costs"_a = release(std::move(learnt.costs)),
                   "regrets"_a = release(std::move(learnt.regrets)),
                   "status"_a = name_of(learnt.status));

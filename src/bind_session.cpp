@@ -12,7 +12,8 @@ py::tuple with_costs(const Snapshot& snapshot) {
 
 GroupId add_group(Roster& roster, const Array<Index>& action_ptr, const Array<Index>& resources,
                   const Array<double>& fixed_costs, double count) {
-  return roster.add_group({{0}, copy(action_ptr), copy(resources), copy(fixed_costs), {}}, count);
+  return roster.add_group({{0}, copy(action_ptr), copy(resources), copy(fixed_costs), {}, {}},
+                          count);
 }
 
 py::tuple run_resolve(Roster& roster, double tolerance, double local_tolerance, double effort,
@@ -22,7 +23,7 @@ py::tuple run_resolve(Roster& roster, double tolerance, double local_tolerance, 
     snapshot = roster.snapshot();
     return resolve(roster, snapshot, {tolerance, effort, seed}, local_tolerance, penalty, context);
   });
-  return py::make_tuple(with_costs(snapshot), to_python(std::move(resolved.solved)),
+  return py::make_tuple(with_costs(snapshot), to_python(*snapshot.game, std::move(resolved.solved)),
                         to_python(std::move(resolved.left)), to_python(std::move(resolved.joined)));
 }
 

@@ -8,8 +8,9 @@ namespace {
 
 py::object run_relax(const Game& game, const py::object& start, double tolerance, const Run& run) {
   const Picks picks = picks_of(start);
-  return to_python(run(
-      [&](Context context) { return relax(game, from_picks(game, picks), tolerance, context); }));
+  return to_python(game, run([&](Context context) {
+                     return relax(game, from_picks(game, picks), tolerance, context);
+                   }));
 }
 
 py::object run_settle(const Game& game, const HeldCharge& held, const py::object& start,
@@ -25,23 +26,25 @@ py::object run_settle(const Game& game, const HeldCharge& held, const py::object
     taxes = revenue(game.costs(), held.charge, allocation.loads);
     return allocation;
   });
-  return record("Settled", "allocation"_a = to_python(std::move(reached)), "revenue"_a = taxes,
-                "status"_a = name_of(status));
+  return record("Settled", "allocation"_a = to_python(game, std::move(reached)),
+                "revenue"_a = taxes, "status"_a = name_of(status));
 }
 
 py::object run_round(const Game& game, const py::object& fractional, const Run& run) {
   const Picks picks = picks_of(fractional);
-  return to_python(run([&](Context context) {
-    return Allocation(game, round_choices(game, from_picks(game, picks), context.control));
-  }));
+  return to_python(game, run([&](Context context) {
+                     return Allocation(
+                         game, round_choices(game, from_picks(game, picks), context.control));
+                   }));
 }
 
 py::object run_solve(const Game& game, const py::object& start, double tolerance, double effort,
-                     std::uint64_t seed, const Run& run) {
+                     std::uint64_t seed, bool taxes, const Run& run) {
   const Picks picks = picks_of(start);
-  return to_python(run([&](Context context) {
-    return solve(game, from_picks(game, picks), {tolerance, effort, seed}, context);
-  }));
+  return to_python(game, run([&](Context context) {
+                     return solve(game, from_picks(game, picks), {tolerance, effort, seed, taxes},
+                                  context);
+                   }));
 }
 
 void bind_charges(py::module_& module) {
@@ -81,7 +84,8 @@ void bind_solving(py::module_& module) {
   module.def("settle", &run_settle);
   module.def("solve", &run_solve);
   module.def("random_choices", [](const Game& game, std::uint64_t seed, const Run& run) {
-    return to_python(run([&](Context context) { return random_choices(game, seed, context); }));
+    return to_python(game,
+                     run([&](Context context) { return random_choices(game, seed, context); }));
   });
 }
 

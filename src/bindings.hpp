@@ -6,6 +6,7 @@
 #include <pybind11/stl.h>
 
 #include "base/error.hpp"
+#include "base/memory.hpp"
 #include "base/parallel.hpp"
 
 namespace congtax::bindings {
@@ -26,7 +27,10 @@ using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
 template <class T>
 std::vector<T> copy(const Array<T>& array) {
-  return {array.data(), array.data() + array.size()};
+  std::vector<T> values;
+  reserve_scattered(values, static_cast<std::size_t>(array.size()));  // fewer page faults
+  values.assign(array.data(), array.data() + array.size());
+  return values;
 }
 
 // A copy of the array that one field of a record holds.

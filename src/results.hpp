@@ -35,28 +35,35 @@ inline py::object to_python(Picks picks) {
                 "resources"_a = release(std::move(picks.resources)));
 }
 
-inline py::object to_python(const Choices& choices) { return to_python(to_picks(choices)); }
-
-inline py::object to_python(Allocation allocation) {
-  return record("Placed", "picks"_a = to_python(allocation.choices),
-                "loads"_a = release(std::move(allocation.loads)), "cost"_a = allocation.cost);
+inline py::object to_python(const Game& game, const Choices& choices) {
+  return to_python(to_picks(game, choices));
 }
 
-inline py::object to_python(Relaxation relaxation) {
-  return record("Relaxed", "picks"_a = to_python(relaxation.choices),
-                "loads"_a = release(std::move(relaxation.loads)), "ceiling"_a = relaxation.ceiling,
-                "gap"_a = relaxation.gap, "status"_a = name_of(relaxation.status),
+inline py::object to_python(const Game& game, Allocation allocation) {
+  return record("Placed", "picks"_a = to_python(game, allocation.choices),
+                "loads"_a = release(std::move(allocation.loads)),
+                "cost"_a = game.true_cost(allocation.exact_cost));
+}
+
+inline py::object to_python(const Game& game, Relaxation relaxation) {
+  py::object prices = py::none();
+  if (relaxation.own_prices) prices = release(std::move(relaxation.prices));
+  return record("Relaxed", "picks"_a = to_python(game, relaxation.choices),
+                "loads"_a = release(std::move(relaxation.loads)),
+                "ceiling"_a = game.true_cost(relaxation.ceiling), "gap"_a = relaxation.gap,
+                "prices"_a = prices, "status"_a = name_of(relaxation.status),
                 "history"_a = release(std::move(relaxation.history)),
                 "evaluations"_a = relaxation.evaluations);
 }
 
-inline py::object to_python(Solved solved) {
-  py::object equilibrium = py::none();
-  if (solved.equilibrium) equilibrium = to_python(std::move(*solved.equilibrium));
-  return record("Solved", "relaxation"_a = to_python(std::move(solved.relaxation)),
-                "equilibrium"_a = equilibrium, "revenue"_a = solved.revenue,
-                "best"_a = to_python(std::move(*solved.best)),
-                "bound"_a = solved.bound.value.value(),
+inline py::object to_python(const Game& game, Solved solved) {
+  py::object relaxation = py::none(), equilibrium = py::none(), price_bound = py::none();
+  if (solved.taxed) relaxation = to_python(game, std::move(solved.relaxation));
+  if (solved.equilibrium) equilibrium = to_python(game, std::move(*solved.equilibrium));
+  if (solved.searched_bound) price_bound = py::float_(game.true_cost(solved.bound.value));
+  return record("Solved", "relaxation"_a = relaxation, "equilibrium"_a = equilibrium,
+                "revenue"_a = solved.revenue, "best"_a = to_python(game, std::move(*solved.best)),
+                "bound"_a = game.true_cost(solved.lower_bound()), "price_bound"_a = price_bound,
                 "prices"_a = release(std::move(solved.bound.prices)),
                 "status"_a = name_of(solved.status), "evaluations"_a = solved.evaluations);
 }

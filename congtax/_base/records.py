@@ -4,7 +4,9 @@ from typing import Literal, NamedTuple
 
 from congtax._base.frozen import Floats, Indices
 
-Status = Literal["optimal", "converged", "time_limit", "stopped", "stalled"]
+Status = Literal[
+    "optimal", "converged", "time_limit", "stopped", "stalled", "infeasible", "overloaded"
+]
 
 
 class AgentArrays(NamedTuple):
@@ -38,6 +40,7 @@ class Relaxed(NamedTuple):
     loads: Floats
     ceiling: float
     gap: float
+    prices: Floats | None  # at which the gap holds, unless that is p'(loads)
     status: Status
     history: Floats  # the gap after each pass
     evaluations: float  # of an action's price
@@ -50,11 +53,12 @@ class Settled(NamedTuple):
 
 
 class Solved(NamedTuple):
-    relaxation: Relaxed
+    relaxation: Relaxed | None
     equilibrium: Placed | None
     revenue: float
     best: Placed
     bound: float
+    price_bound: float | None  # what `prices` prove, where a search has proved more
     prices: Floats
     status: Status
     evaluations: float

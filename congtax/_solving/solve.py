@@ -77,10 +77,12 @@ def solve(
     )
     compiled = require_game(game)._compiled
     if backend == "native":
-        return Solution._from_core(game, _core.solve(compiled, None, tol, *options, run.core()))
+        return Solution._from_core(
+            game, _core.solve(compiled, None, tol, *options, True, run.core())
+        )
     relaxed = _relax_with(backend, game, tol, run)
     # Under an infinite tolerance the core takes the choices as they are, and calls them converged.
-    raw = _core.solve(compiled, relaxed.picks, math.inf, *options, run.core())
+    raw = _core.solve(compiled, relaxed.picks, math.inf, *options, True, run.core())
     raw = raw._replace(
         relaxation=raw.relaxation._replace(status=relaxed.status, history=relaxed.history)
     )

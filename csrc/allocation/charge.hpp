@@ -4,7 +4,7 @@
 #include <functional>
 #include <numeric>
 
-#include "costs/costs.hpp"
+#include "model/game.hpp"
 
 namespace congtax {
 
@@ -31,6 +31,12 @@ inline Charge marginal_charge(const Costs& costs) {
   return costs.visit([](const auto& curves) -> Charge {
     return [&curves](Index r, double x) { return curves[r].marginal(x); };
   });
+}
+
+// Likewise, with the overload cost past each limit.
+inline Charge marginal_charge(const Game& game) {
+  if (game.limits().empty()) return marginal_charge(game.costs());
+  return [curves = LimitedCurves(game)](Index r, double x) { return curves[r].marginal(x); };
 }
 
 // Local taxes, for costs that are sums of monomials. Up to a load of `length`, listed cost i

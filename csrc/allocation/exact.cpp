@@ -26,12 +26,12 @@ constexpr int kPlateauBits = 6, kPriceBits = 12;
 
 // A resource's Δc in Wide numbers.
 struct WideMarginal {
-  const Curve& curve;
+  LimitedCurves::Limited curve;
   Wide marginal(double x) const { return curve.wide_marginal(x); }
 };
 struct WideMarginals {
-  const Costs& costs;
-  WideMarginal operator[](Index r) const { return {costs[r]}; }
+  LimitedCurves curves;
+  WideMarginal operator[](Index r) const { return {curves[r]}; }
 };
 
 // The least prices that prove an optimal allocation so. On steep costs the flow's own can be so
@@ -192,7 +192,14 @@ class Flow {
   };
 
   Index resource_of(Index a) const { return menu_.action(a).empty() ? free_ : menu_.action(a)[0]; }
-  Number quote(Index a) const { return nodes_[resource_of(a)].price + menu_.fixed(a); }
+  Number quote(Index a) const { return nodes_[resource_of(a)].price + fixed(a); }
+  auto fixed(Index a) const {
+    if constexpr (std::is_same_v<Number, Wide>) {
+      return menu_.wide_fixed(a);
+    } else {
+      return menu_.fixed(a);
+    }
+  }
   static double tie(Number price) { return kTie<Number> * std::abs(nearest(price)); }
   void place(Index a, double agents) {
     choices_.amounts[a] += agents;
@@ -206,13 +213,13 @@ class Flow {
     if (load < 0) return false;
     const Number price = nodes_[r].price;
     if (Up) return load == 0 || curves_[r].marginal(load) <= price + tie(price);
-    return load >= game_.max_loads()[r] || curves_[r].marginal(load + 1) >= price - tie(price);
+    return load >= game_.reach()[r] || curves_[r].marginal(load + 1) >= price - tie(price);
   }
   // How many agents r can take (give) at its price; negative if it has too many (few).
   template <bool Up>
   double room(Index r) const {
     if (r == free_) return Up ? kInfinity : loads_[r];
-    const double load = loads_[r], most = game_.max_loads()[r];
+    const double load = loads_[r], most = game_.reach()[r];
     if (Up) return last_true(0, most, load, [&](double x) { return fits<true>(r, x); }) - load;
     return load + last_true(-most, 0, -load, [&](double x) { return fits<false>(r, -x); });
   }
@@ -230,7 +237,7 @@ class Flow {
   // The price at which r, having got to `load`, would take (give) some more.
   template <bool Up>
   void push_threshold(Index r, double load, double surplus) {
-    const double left = Up ? game_.max_loads()[r] - load : load;
+    const double left = Up ? game_.reach()[r] - load : load;
     if (left <= 0) return;
     const double share = std::floor(surplus / (kStepsPerResource * count_of(reached_)));
     const double units = long_steps_ ? std::clamp(share, 1.0, left) : 1;
@@ -258,7 +265,7 @@ class Flow {
       Number distance = node.distance;
       if (!leaving) {
         const Number paid = Up ? node.price : next.price, asked = Up ? next.price : node.price;
-        const Number slack = asked + menu_.fixed(edge.action) - paid;
+        const Number slack = asked + fixed(edge.action) - paid;
         if (slack > tie(paid)) distance += slack;
       }
       if (distance >= next.distance) continue;
@@ -376,7 +383,7 @@ std::vector<double> round_to_grid(const Game& game, std::vector<double> prices) 
 
 ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const Choices& guide,
                      Control& control) {
-  ExactFlow flow = game.costs().visit([&](const auto& curves) {
+  ExactFlow flow = visit_marginals(game, [&](const auto& curves) {
     return Flow(game, curves, guide, control).solve(prices, control);
   });
   if (flow.bound.value >= flow.allocation.exact_cost || control.stopped()) return flow;
@@ -386,7 +393,7 @@ ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const 
       bound_for(game, least_prices(game, flow.allocation, control), flow.allocation.loads);
   if (least.value > flow.bound.value) flow.bound = std::move(least);
   if (flow.bound.value >= flow.allocation.exact_cost || control.stopped()) return flow;
-  const WideMarginals curves{game.costs()};
+  const WideMarginals curves{LimitedCurves(game)};
   ExactFlow wide =
       Flow(game, curves, flow.allocation.choices, control).solve(flow.bound.prices, control);
   return control.stopped() ? flow : wide;

@@ -14,6 +14,10 @@ const char* name_of(Status status) {
       return "time_limit";
     case Status::stopped:
       return "stopped";
+    case Status::infeasible:
+      return "infeasible";
+    case Status::overloaded:
+      return "overloaded";
     case Status::stalled:
       break;
   }
@@ -59,6 +63,7 @@ bool Control::stopped() {
 
 void Control::report(Progress progress) {
   if (!hooks_.progress) return;
+  progress.value += offset_;
   {
     const std::lock_guard<std::mutex> lock(mutex_);
     waiting_.push_back(progress);

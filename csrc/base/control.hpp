@@ -16,7 +16,7 @@
 
 namespace congtax {
 
-enum class Status { optimal, converged, time_limit, stopped, stalled };
+enum class Status { optimal, converged, time_limit, stopped, stalled, infeasible, overloaded };
 const char* name_of(Status status);
 
 struct Progress {
@@ -42,6 +42,8 @@ class Control {
   void report(Progress progress);
   // Stops that much earlier, up to a quarter of the limit, to leave time for winding down.
   void reserve(double seconds) { reserved_ = std::min(seconds, time_limit_ / 4); }
+  // Added to the value of every report, as kernels see costs without their game's offset.
+  void offset_reports(double offset) { offset_ = offset; }
   void abandon() { abandoned_ = true; }
   // `time_limit` or `stopped` once `stopped()` has returned true, else `converged`.
   Status status() const { return status_; }
@@ -57,7 +59,7 @@ class Control {
   const double time_limit_;
   std::atomic<double> reserved_{0};  // seconds kept back for winding down
   const Hooks hooks_;
-  double last_poll_ = 0;
+  double last_poll_ = 0, offset_ = 0;
   std::atomic<Status> status_{Status::converged};
   std::atomic<bool> abandoned_{false};
   std::mutex mutex_;

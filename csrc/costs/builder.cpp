@@ -63,7 +63,22 @@ Curve CurveBuilder::power(double scale, double exponent, double offset) {
 
 Curve CurveBuilder::table(Span<double> values) {
   check_table(values);
-  return {values.begin(), nullptr, count_of(values), Curve::Family::table, Curve::Terms::any};
+  const std::size_t length = values.size();
+  scratch_.assign(values.begin(), values.end());
+  scratch_.resize(3 * length);
+  Wide marginal = values[0];
+  for (std::size_t i = 0; i < length; ++i) {
+    // What overflows is refused once a game can reach it.
+    const double below = static_cast<double>(i), rise = i > 0 ? values[i] - values[i - 1] : 0;
+    if (!(values[i] + below * rise < kInfinity)) {
+      marginal = kInfinity;
+    } else if (rise > 0) {
+      marginal = std::max(marginal, (Wide(values[i]) - values[i - 1]) * below + values[i]);
+    }
+    scratch_[length + i] = marginal.value();
+    scratch_[2 * length + i] = marginal.rest();
+  }
+  return {keep(scratch_), nullptr, count_of(values), Curve::Family::table, Curve::Terms::any};
 }
 
 }  // namespace congtax

@@ -17,7 +17,6 @@ class CurveBuilder {
   Curve polynomial(Span<double> coefficients);
   // offset + scale·x^exponent, which is a polynomial if the exponent is whole.
   Curve power(double scale, double exponent, double offset);
-  // The curve points into `values`.
   Curve table(Span<double> values);
 
  private:

@@ -7,9 +7,15 @@
 namespace congtax {
 namespace {
 
+struct Compiled {
+  Curve curve;
+  double limit;
+};
+
 template <class Type>
-Curve compile_as(Span<double> given, CurveBuilder& builder) {
-  for (std::size_t i = 0; i < given.size(); ++i) {
+Compiled compile_as(Span<double> given, CurveBuilder& builder) {
+  const Span<double> finite = Type::finite_part(given);
+  for (std::size_t i = 0; i < finite.size(); ++i) {
     if (std::isfinite(given[i])) continue;
     throw InputError("the cost has " + show(given[i]) + " " + Type::place(i) +
                      "; only finite numbers will do");
@@ -17,12 +23,14 @@ Curve compile_as(Span<double> given, CurveBuilder& builder) {
   if (given.empty() || (Type::kParameters != kAnyNumber && given.size() != Type::kParameters)) {
     throw InputError("the cost has no values, or too few or too many for its type");
   }
-  return Type::compile(given, builder);
+  return {Type::compile(finite, builder),
+          finite.size() < given.size() ? count_of(finite) : kInfinity};
 }
 
 template <class... Types>
-Curve compile(std::tuple<Types...>, std::size_t code, Span<double> given, CurveBuilder& builder) {
-  constexpr Curve (*kCompilers[])(Span<double>, CurveBuilder&) = {compile_as<Types>...};
+Compiled compile(std::tuple<Types...>, std::size_t code, Span<double> given,
+                 CurveBuilder& builder) {
+  constexpr Compiled (*kCompilers[])(Span<double>, CurveBuilder&) = {compile_as<Types>...};
   if (code >= sizeof...(Types)) throw InputError("the cost's type is unknown");
   return kCompilers[code](given, builder);
 }
@@ -42,12 +50,18 @@ Costs::Costs(CostList list) : list_(std::move(list)) {
   require_shape(list_);
 
   listed_.reserve(list_.types.size());
+  std::vector<double> listed_limits;
   for (Index i = 0; i < list_.types.size(); ++i) {
     const double* given = list_.parameters.data();
 
     try {
-      listed_.push_back(compile(CostTypes{}, list_.types[i],
-                                {given + list_.starts[i], given + list_.starts[i + 1]}, builder_));
+      const Compiled compiled =
+          compile(CostTypes{}, list_.types[i],
+                  {given + list_.starts[i], given + list_.starts[i + 1]}, builder_);
+      listed_.push_back(compiled.curve);
+      if (compiled.limit == kInfinity) continue;
+      listed_limits.resize(list_.types.size(), kInfinity);
+      listed_limits[i] = compiled.limit;
     } catch (const InputError& error) {
       const auto& users = list_.of_resource;
       const auto user = std::find(users.begin(), users.end(), i);
@@ -60,10 +74,12 @@ Costs::Costs(CostList list) : list_(std::move(list)) {
     quadratic &= polynomial && curve.size <= 3;
     affine_ &= polynomial && curve.size <= 2;
     integral_ &= curve.integral();
+    tabulated_ |= curve.family == Curve::Family::table;
   }
   quadratic ? reserve_scattered(quadratic_, size()) : reserve_scattered(general_, size());
   for (const Index i : list_.of_resource) {
     const Curve& c = listed_[i];
+    if (!listed_limits.empty()) limits_.push_back(listed_limits[i]);
     if (quadratic) {
       quadratic_.push_back({c.data[0], c.size > 1 ? c.data[1] : 0, c.size > 2 ? c.data[2] : 0});
     } else {

@@ -21,6 +21,12 @@ class Costs {
   const CostList& list() const { return list_; }
   Index size() const { return count_of(list_.of_resource); }
   const Curve& operator[](Index resource) const { return listed_[list_.of_resource[resource]]; }
+  // The most that each resource can carry by its own cost, or empty if no cost has a limit. The
+  // curves go on past it.
+  const std::vector<double>& limits() const { return limits_; }
+
+  // Some cost is a table, which may hide a cliff, and whose p takes a long sum.
+  bool tabulated() const { return tabulated_; }
   // Every p is quadratic, so Newton steps are exact.
   bool affine() const { return affine_; }
   // Every c(x) is a whole number.
@@ -39,7 +45,8 @@ class Costs {
   // For each resource. One of the two is empty.
   std::vector<Curve> general_;
   std::vector<Quadratic> quadratic_;
-  bool affine_ = true, integral_ = true;
+  std::vector<double> limits_;
+  bool affine_ = true, integral_ = true, tabulated_ = false;
 };
 
 }  // namespace congtax

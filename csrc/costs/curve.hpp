@@ -31,6 +31,8 @@ struct RealPower {
 
 // ℓ(1..length). Past the end c keeps its last slope, the lowest continuation that stays convex.
 struct Table {
+  // Three rows of `length`: ℓ, then Δc, then what a double leaves out of Δc. The builder evens out
+  // the rounding in a straight total, so that Δc never falls.
   const double* values;
   double length;
 
@@ -39,10 +41,7 @@ struct Table {
     if (x > length) return length * at(length) + (x - length) * marginal(length);
     return x > 0 ? x * at(x) : 0;
   }
-  double marginal(double x) const {
-    x = std::min(x, length);
-    return x > 1 ? at(x) + (x - 1) * (at(x) - at(x - 1)) : at(1);
-  }
+  double marginal(double x) const { return at(length + std::min(x, length)); }
   double poisson(double v) const;
   Slope slope(double v) const;
   double expected_marginal(double x, double u) const;
@@ -51,13 +50,12 @@ struct Table {
     return x > 0 ? Wide(x) * at(x) : 0;
   }
   Wide wide_marginal(double x) const {
-    x = std::min(x, length);
-    return wide_total(x) - wide_total(x - 1);
+    return Wide(marginal(x)) + at(2 * length + std::min(x, length));
   }
   bool integral() const { return all_whole({values, values + static_cast<std::size_t>(length)}); }
 
  private:
-  double at(double x) const { return values[static_cast<std::size_t>(x) - 1]; }
+  double at(double x) const { return values[static_cast<std::int64_t>(x) - 1]; }
   // Whether `mean` plus Poisson noise of that variance never falls inside the table.
   bool beyond(double mean, double variance) const {
     constexpr double kDeviations = 40;  // e^(−40²/2) is below the least double

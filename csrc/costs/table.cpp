@@ -14,8 +14,23 @@ double Table::expected_marginal(double x, double u) const {
 
 Slope Table::slope(double v) const {
   if (beyond(v, v)) return {marginal(length), 0};
-  const auto bend = [&](double k) { return std::max(marginal(k + 2) - marginal(k + 1), 0.0); };
-  return {expected_marginal(0, v), poisson_mean(v, marginal(length), bend)};
+  // `poisson_mean` for Δc and its rise at once. Neither sum can grow by more than `steepest`.
+  const double mode = std::floor(v), steepest = marginal(length);
+  double price = 0, curvature = 0, mass = 0;
+  const auto add = [&](double k, double weight) {
+    const double here = marginal(k + 1);
+    price += weight * here;
+    curvature += weight * (marginal(k + 2) - here);
+    mass += weight;
+  };
+  double weight = 1;
+  for (double k = mode; weight > 1e-18 || (weight > 1e-300 && weight * steepest > 1e-18 * price);
+       weight *= v / ++k) {
+    add(k, weight);
+  }
+  weight = 1;
+  for (double k = mode; k > 0 && weight > 1e-18; --k) add(k - 1, weight *= k / v);
+  return {price / mass, curvature / mass};
 }
 
 double Table::taxed(double x, double v) const {

@@ -2,6 +2,7 @@
 //
 //   kParameters   how many numbers it takes, in the order of the Python constructor, or kAnyNumber
 //   place(i)      where parameter i stands, for a message
+//   finite_part   the parameters without the infinite ones at their end that stand for a limit
 //   compile       checks those numbers, which are finite, and returns their curve
 //
 // A type's code is its position in `CostTypes`. Saved games hold the codes, so only ever append.
@@ -19,6 +20,7 @@ inline constexpr std::size_t kAnyNumber = 0;  // but at least one
 // What the types that are given by a formula share.
 struct FormulaType {
   static std::string place(std::size_t) { return "among its parameters"; }
+  static Span<double> finite_part(Span<double> given) { return given; }
 
   static void require_non_negative(const char* name, double value) {
     if (value >= 0) return;
@@ -69,7 +71,16 @@ struct TableType {
 
   static std::string place(std::size_t i) { return "at load " + std::to_string(i + 1); }
 
-  static Curve compile(Span<double> values, CurveBuilder& builder) { return builder.table(values); }
+  static Span<double> finite_part(Span<double> values) {
+    const double* end = values.end();
+    while (end != values.begin() && end[-1] == kInfinity) --end;
+    return {values.begin(), end};
+  }
+
+  static Curve compile(Span<double> values, CurveBuilder& builder) {
+    const double free = 0;
+    return builder.table(values.empty() ? Span<double>(&free, &free + 1) : values);
+  }
 };
 
 using CostTypes = std::tuple<PolynomialType, PowerType, BprType, TableType>;

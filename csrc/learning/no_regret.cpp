@@ -41,7 +41,7 @@ Learnt play(const Game& game, const Charge& charge, Method method, Index rounds,
     Allocation played(game, std::move(choices));
     paid += charge_for(played.loads) + played.choices.fixed_cost();
     const double in_hindsight = learner->observe(round, played.choices, feedback);
-    result.costs.push_back(played.cost);
+    result.costs.push_back(game.true_cost(played.exact_cost));
     result.regrets.push_back((paid.value() - in_hindsight) / round);
     if (!result.best || played.cost < result.best->cost) result.best = played;
     choices = std::move(played.choices);

@@ -22,6 +22,11 @@ void check_pointers(const char* name, const std::vector<Index>& starts, std::siz
   }
 }
 
+[[noreturn]] void refuse_action(Index group, Index position, const std::string& cause) {
+  throw InputError("agent " + std::to_string(group) + ", action " + std::to_string(position) +
+                   ": " + cause);
+}
+
 }  // namespace
 
 void require_agents(double total) {
@@ -30,14 +35,15 @@ void require_agents(double total) {
                    " agents; the limit is 1e12. Let one agent stand for several");
 }
 
-void refuse_overflow(double max_load, Index resource) {
-  throw InputError("the cost overflows near load " + show(max_load) +
+void refuse_overflow(double reach, Index resource) {
+  throw InputError("the cost overflows near load " + show(reach) +
                        ", the most it can carry; scale the costs down",
                    resource);
 }
 
-Game::Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> counts)
-    : costs_(std::move(costs)), counts_(std::move(counts)) {
+Game::Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> counts,
+           std::vector<double> max_loads)
+    : costs_(std::move(costs)), counts_(std::move(counts)), max_loads_(std::move(max_loads)) {
   check_pointers("action_ptr", menu.action_start, menu.resources.size(), "action_resources");
   check_pointers("agent_ptr", menu.group_start, menu.actions(), "actions");
   if (counts_.size() != menu.groups()) {
@@ -45,9 +51,15 @@ Game::Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> co
                      std::to_string(menu.groups()) + " agents; give one per agent");
   }
   check_counts();
-  check_actions(menu);
+  const bool plain = check_actions(menu);
+  menu_ = given_menu_ = std::make_shared<const Menu>(std::move(menu));
+  if (!plain) {
+    Menu allowed = normalised(*given_menu_);
+    check_actions(allowed);
+    menu_ = std::make_shared<const Menu>(std::move(allowed));
+  }
   check_overflow();
-  menu_ = std::make_shared<const Menu>(std::move(menu));
+  set_limits();
 }
 
 Game::Game(std::shared_ptr<const Costs> costs, SourceFactory source, Traits traits,
@@ -56,13 +68,15 @@ Game::Game(std::shared_ptr<const Costs> costs, SourceFactory source, Traits trai
       source_(std::move(source)),
       counts_(std::move(counts)),
       traits_(traits) {
-  max_loads_.assign(resources(), check_counts());
+  reach_.assign(resources(), check_counts());
   integral_ = costs_->integral();
   check_overflow();
   Menu empty;
   empty.group_start.assign(groups() + 1, 0);
   empty.overlapping.assign(groups(), 1);
-  menu_ = std::make_shared<const Menu>(std::move(empty));
+  menu_ = given_menu_ = std::make_shared<const Menu>(std::move(empty));
+  traits_.steep = costs_->tabulated();
+  if (!costs_->limits().empty()) throw InputError("a network takes no hard limits on loads");
 }
 
 double Game::check_counts() const {
@@ -78,57 +92,136 @@ double Game::check_counts() const {
   return total;
 }
 
-void Game::check_actions(Menu& menu) {
+// Returns whether kernels can take the menu as it is.
+bool Game::check_actions(Menu& menu) {
   if (!menu.fixed_costs.empty() && menu.fixed_costs.size() != menu.actions()) {
     throw InputError("fixed_costs has " + std::to_string(menu.fixed_costs.size()) +
                      " entries for " + std::to_string(menu.actions()) + " actions; give one each");
   }
-  max_loads_.assign(resources(), 0);
+  reach_.assign(resources(), 0);
   menu.overlapping.assign(groups(), 0);
-  traits_.single_resource = true;
-  menu.width = menu.actions() > 0 ? count_of(menu.action(0)) : 0;
-  integral_ = costs_->integral();
   std::vector<Index> last_user(resources(), 0);  // one past the last action that held it
-  bool any_fixed = false;
+  // Locals, which the stores to the arrays cannot alias.
+  double largest = 0, least = 0;
+  bool whole = true;
+  Index widest = 0, narrowest = kNoIndex;
+  const Index known = resources();
+  // Raising an agent's least fixed cost to 0 may double its largest.
+  const double most = given_menu_ ? 2 * kMaxFixedCost : kMaxFixedCost;
   for (Index g = 0; g < groups(); ++g) {
     const Index first = menu.group_start[g], last = menu.group_start[g + 1];
     if (first == last) {
       throw InputError("agent " + std::to_string(g) + " has no actions; give it at least one");
     }
+    const double count = counts_[g];
+    bool overlapping = false;
     for (Index a = first; a < last; ++a) {
-      const auto refuse = [&](const std::string& cause) {
-        throw InputError("agent " + std::to_string(g) + ", action " + std::to_string(a - first) +
-                         ": " + cause);
-      };
       const double fixed = menu.fixed(a);
-      if (!(fixed >= 0 && fixed <= kMaxFixedCost)) {
-        refuse("the fixed cost is " + show(fixed) + "; it must be 0 or more and not overflow");
+      if (!(std::abs(fixed) <= most) && fixed != kInfinity) {
+        refuse_action(
+            g, a - first,
+            "the fixed cost is " + show(fixed) +
+                "; it must be a number that does not overflow, or inf to forbid the action");
       }
-      any_fixed |= fixed != 0;
-      integral_ &= fixed == 0 || fixed == std::floor(fixed);
-      traits_.single_resource &= menu.action(a).size() <= 1;
-      if (menu.action(a).size() != menu.width) menu.width = 0;
-      for (const Index r : menu.action(a)) {
-        if (r >= resources()) {
-          refuse("resource " + std::to_string(r) + " is out of range; there are " +
-                 std::to_string(resources()) + " costs");
+      largest = std::max(largest, fixed);
+      least = std::min(least, fixed);
+      whole &= !(std::abs(fixed) < kLastExactWhole) ||
+               fixed == static_cast<double>(static_cast<std::int64_t>(fixed));
+      const Span<Index> action = menu.action(a);
+      widest = std::max(widest, count_of(action));
+      narrowest = std::min(narrowest, count_of(action));
+      for (const Index r : action) {
+        if (r >= known) {
+          refuse_action(g, a - first,
+                        "resource " + std::to_string(r) + " is out of range; there are " +
+                            std::to_string(known) + " costs");
         }
-        if (last_user[r] == a + 1) refuse("resource " + std::to_string(r) + " is repeated");
+        if (last_user[r] == a + 1)
+          refuse_action(g, a - first, "resource " + std::to_string(r) + " is repeated");
         if (last_user[r] > first) {
-          menu.overlapping[g] = 1;
+          overlapping = true;
         } else {
-          max_loads_[r] += counts_[g];
+          reach_[r] += count;
         }
         last_user[r] = a + 1;
       }
     }
+    menu.overlapping[g] = overlapping;
   }
-  if (!any_fixed) menu.fixed_costs = {};
+  menu.width = widest == narrowest ? widest : 0;
+  traits_.single_resource = widest <= 1;
+  integral_ =
+      costs_->integral() && whole && all_whole(menu.fixed_rests) && offset_ == offset_.ceil();
+  largest_fixed_ = largest;
+  if (largest == 0 && least == 0) menu.fixed_costs = {};
+  return least == 0 && largest < kInfinity;
+}
+
+Menu Game::normalised(const Menu& given) {
+  Menu menu;
+  given_actions_.reserve(given.actions());
+  menu.action_start.reserve(given.action_start.size());
+  menu.resources.reserve(given.resources.size());
+  menu.fixed_costs.reserve(given.actions());
+  for (Index g = 0; g < groups(); ++g) {
+    const Index first = given.group_start[g], last = given.group_start[g + 1];
+    const double* fixed = given.fixed_costs.data();
+    const double least = *std::min_element(fixed + first, fixed + last),
+                 shift = std::min(least, 0.0);
+    if (least == kInfinity) {
+      throw InputError("agent " + std::to_string(g) +
+                       " has only forbidden actions; give one a finite fixed cost");
+    }
+    offset_ += Wide(shift) * counts_[g];
+    for (Index a = first; a < last; ++a) {
+      if (fixed[a] == kInfinity) continue;
+      const Wide raised = Wide(fixed[a]) + -shift;
+
+      if (raised.rest() != 0) {
+        menu.fixed_rests.resize(given.actions());
+        menu.fixed_rests[menu.actions()] = raised.rest();
+      }
+      for (const Index r : given.action(a)) menu.resources.push_back(r);
+      menu.action_start.push_back(count_of(menu.resources));
+      menu.fixed_costs.push_back(raised.value());
+      given_actions_.push_back(a);
+    }
+    menu.group_start.push_back(menu.actions());
+  }
+  if (menu.actions() == given.actions()) given_actions_ = {};
+  return menu;
+}
+
+void Game::set_limits() {
+  if (!max_loads_.empty() && max_loads_.size() != resources()) {
+    throw InputError("max_loads has " + std::to_string(max_loads_.size()) + " entries for " +
+                     std::to_string(resources()) + " resources; give one each");
+  }
+  for (Index r = 0; r < max_loads_.size(); ++r) {
+    if (!(max_loads_[r] >= 0))
+      throw InputError("the max_load is " + show(max_loads_[r]) + "; it must be 0 or more", r);
+  }
+  if (std::all_of(max_loads_.begin(), max_loads_.end(), [](double m) { return m == kInfinity; }))
+    max_loads_ = {};
+  limits_ = costs_->limits();
+  if (!max_loads_.empty()) limits_.resize(resources(), kInfinity);
+  for (Index r = 0; r < max_loads_.size(); ++r)
+    limits_[r] = std::min(limits_[r], std::floor(max_loads_[r]));
+  for (Index r = 0; r < limits_.size(); ++r) traits_.has_taxes &= limits_[r] >= reach_[r];
+  traits_.steep = !traits_.has_taxes || costs_->tabulated();
+  if (traits_.has_taxes) {
+    limits_ = {};
+    return;
+  }
+  // A chain moves at most one agent off each resource.
+  double most = 1 + largest_fixed_ * (std::min(resources(), groups()) + 1.0);
+  for (Index r = 0; r < resources(); ++r) most += (*costs_)[r].marginal(reach_[r] + 1);
+  overload_cost_ = std::min(std::ldexp(4.0, std::ilogb(most)), kMaxValue);
 }
 
 void Game::check_overflow() const {
   costs_->visit([&](const auto& curves) {
-    for (Index r = 0; r < resources(); ++r) require_room(curves[r], max_loads_[r], r);
+    for (Index r = 0; r < resources(); ++r) require_room(curves[r], reach_[r], r);
   });
 }
 
@@ -138,7 +231,7 @@ Allocation::Allocation(const Game& game, Choices chosen)
   Sum sum;
   const Menu& menu = *choices.menu;
   for (Index a = 0; a < menu.fixed_costs.size(); ++a) {
-    if (choices.amounts[a] != 0) sum += Wide(choices.amounts[a]) * menu.fixed_costs[a];
+    if (choices.amounts[a] != 0) sum += Wide(choices.amounts[a]) * menu.wide_fixed(a);
   }
   game.costs().visit([&](const auto& curves) {
     for (Index r = 0; r < loads.size(); ++r) {
@@ -148,6 +241,8 @@ Allocation::Allocation(const Game& game, Choices chosen)
           game.integral() && total < kLastExactWhole ? total : game.costs()[r].wide_total(loads[r]);
     }
   });
+  for (Index r = 0; r < game.limits().size(); ++r)
+    excess += std::max(loads[r] - game.limit(r), 0.0);
   exact_cost = sum.wide();
   cost = exact_cost.value();
 }

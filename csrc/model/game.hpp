@@ -3,6 +3,9 @@
 // Actions are either listed in full or produced on demand by an ActionSource. Every algorithm
 // works on a Menu and lets the source, if there is one, add to it between passes. A Game is
 // immutable and threads may share it; each run makes a source of its own.
+//
+// Kernels see only allowed actions, and no negative fixed cost: an agent that has one is charged
+// that much more on every action. Costs and positions are translated back when they leave.
 #pragma once
 
 #include <functional>
@@ -45,6 +48,8 @@ struct Traits {
   bool cheap_pricing = true;  // pricing all actions takes about as long as one sweep of steps
   bool crowded = false;       // many groups meet on each resource, and a few hold most of the gap
   bool single_resource = false;  // no action has more than one resource, so it is a min-cost flow
+  bool has_taxes = true;         // no limit can bind; a Poisson load would pass any
+  bool steep = false;  // it may have cliffs, where the relaxation is no guide to the optimum
 };
 
 // The limits of a game. Each check throws InputError.
@@ -52,19 +57,20 @@ inline constexpr double kMaxFixedCost = 1e270;  // 1e12 agents may pay it, and s
 inline constexpr double kMaxValue = 1e290;      // leaves room to sum over all resources and agents
 void require_agents(double total);
 
-[[noreturn]] void refuse_overflow(double max_load, Index resource);
+[[noreturn]] void refuse_overflow(double reach, Index resource);
 template <class Family>
-void require_room(const Family& curve, double max_load, Index resource) {
+void require_room(const Family& curve, double reach, Index resource) {
   // Searches look a little past the largest load, and Poisson sums further still.
-  const double load = 2 * max_load + 4;
+  const double load = 2 * reach + 4;
   if (!(curve.poisson(load) <= kMaxValue && curve.total(load) <= kMaxValue))
-    refuse_overflow(max_load, resource);
+    refuse_overflow(reach, resource);
 }
 
 class Game {
  public:
   // Both constructors throw InputError, also where a cost could overflow.
-  Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> counts);
+  Game(std::shared_ptr<const Costs> costs, Menu menu, std::vector<double> counts,
+       std::vector<double> max_loads = {});
   Game(std::shared_ptr<const Costs> costs, SourceFactory source, Traits traits,
        std::vector<double> counts);
 
@@ -74,7 +80,28 @@ class Game {
   Index groups() const { return count_of(counts_); }
   const std::vector<double>& counts() const { return counts_; }
   // The most agents that can use each resource at once.
+  const std::vector<double>& reach() const { return reach_; }
+  // The limits as they were given, apart from those of the costs; empty if none is finite.
   const std::vector<double>& max_loads() const { return max_loads_; }
+  // The most that each resource may carry, whole or infinite; empty if no limit can bind.
+  const std::vector<double>& limits() const { return limits_; }
+  double limit(Index r) const { return limits_.empty() ? kInfinity : limits_[r]; }
+  // The most that it carries in an allocation that fits.
+  double capacity(Index r) const { return std::min(limit(r), reach_[r]); }
+  // More than any chain of moves can save. Charged for each unit over a limit, it ranks allocations
+  // by their excess first.
+  double overload_cost() const { return overload_cost_; }
+
+  // The actions as they were given, and the place there of each action of `menu()`.
+  const Menu& given_menu() const { return *given_menu_; }
+  Index given_action(Index a) const { return given_actions_.empty() ? a : given_actions_[a]; }
+  const std::vector<Index>& given_actions() const { return given_actions_; }  // empty if the same
+  // What to add to a cost that kernels see, for the true one. 0 or less.
+  Wide offset() const { return offset_; }
+  double true_cost(Wide cost) const {
+    return cost == kInfinity ? kInfinity : (cost + offset_).value();
+  }
+
   const Traits& traits() const { return traits_; }
 
   // Null for a game that lists its actions.
@@ -88,16 +115,49 @@ class Game {
 
  private:
   double check_counts() const;
-  void check_actions(Menu& menu);
+  bool check_actions(Menu& menu);
+  Menu normalised(const Menu& given);
+  void set_limits();
   void check_overflow() const;
 
   std::shared_ptr<const Costs> costs_;
-  std::shared_ptr<const Menu> menu_;
+  std::shared_ptr<const Menu> menu_, given_menu_;
+  std::vector<Index> given_actions_;
+  Wide offset_;
   SourceFactory source_;
-  std::vector<double> counts_, max_loads_;
+  std::vector<double> counts_, reach_, max_loads_, limits_;
+  double largest_fixed_ = 0, overload_cost_ = 0;
   Traits traits_;
   bool integral_ = false;
 };
+
+// A game's marginal costs, with its overload cost past each limit.
+class LimitedCurves {
+ public:
+  struct Limited {
+    const Curve& curve;
+    double limit, overload_cost;
+
+    double marginal(double x) const { return curve.marginal(x) + (x > limit ? overload_cost : 0); }
+    Wide wide_marginal(double x) const {
+      return curve.wide_marginal(x) + (x > limit ? overload_cost : 0);
+    }
+  };
+
+  explicit LimitedCurves(const Game& game) : game_(game) {}
+  Limited operator[](Index r) const {
+    return {game_.costs()[r], game_.limit(r), game_.overload_cost()};
+  }
+
+ private:
+  const Game& game_;
+};
+
+// Like `Costs::visit`, for a kernel that needs only marginal costs and must respect limits.
+template <class Kernel>
+auto visit_marginals(const Game& game, Kernel kernel) {
+  return game.limits().empty() ? game.costs().visit(kernel) : kernel(LimitedCurves(game));
+}
 
 // Whole agents on actions, with the loads and the social cost that follow.
 struct Allocation {
@@ -107,6 +167,11 @@ struct Allocation {
   std::vector<double> loads;
   Wide exact_cost;  // tells allocations apart beside a penalty that swamps a double
   double cost;
+  double excess = 0;  // over all limits together
+
+  bool better_than(const Allocation& other) const {
+    return excess != other.excess ? excess < other.excess : exact_cost < other.exact_cost;
+  }
 };
 
 }  // namespace congtax

@@ -20,6 +20,7 @@ struct Menu {
   std::vector<Index> action_start{0};  // likewise into `resources`
   std::vector<Index> resources;
   std::vector<double> fixed_costs;        // per action, or empty for none
+  std::vector<double> fixed_rests;        // what doubles leave out of them; nearly always empty
   std::vector<std::uint8_t> overlapping;  // per group: whether two actions may share a resource
 
   Index width = 0;  // the number of resources in every action, or 0 if not known to be the same
@@ -30,6 +31,10 @@ struct Menu {
     return {resources.data() + action_start[a], resources.data() + action_start[a + 1]};
   }
   double fixed(Index a) const { return fixed_costs.empty() ? 0 : fixed_costs[a]; }
+  Wide wide_fixed(Index a) const {
+    return fixed_rests.empty() ? fixed(a) : Wide(fixed(a)) + fixed_rests[a];
+  }
+
   // The resources of all of a group's actions, back to back.
   Span<Index> entries(Index g) const {
     return {resources.data() + action_start[group_start[g]],

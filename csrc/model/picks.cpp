@@ -13,8 +13,9 @@ void require(bool holds, const char* cause) {
 
 }  // namespace
 
-Picks to_picks(const Choices& choices) {
+Picks to_picks(const Game& game, const Choices& choices) {
   const Menu& menu = *choices.menu;
+  const Menu& given = game.traits().lists_actions ? game.given_menu() : menu;
   Picks picks;
   std::vector<Index> used(menu.actions() + 1);
   Index rows = 0;
@@ -30,7 +31,7 @@ Picks to_picks(const Choices& choices) {
     const Index a = used[i];
     while (menu.group_start[g + 1] <= a) ++g;
     picks.groups[i] = g;
-    picks.actions[i] = a - menu.group_start[g];
+    picks.actions[i] = game.given_action(a) - given.group_start[g];
     picks.amounts[i] = choices.amounts[a];
     picks.starts[i + 1] = picks.starts[i] + count_of(menu.action(a));
   }
@@ -56,12 +57,19 @@ Choices from_picks(const Game& game, const Picks& picks) {
   }
   if (game.traits().lists_actions) {
     Choices choices = game.nothing_chosen();
-    const std::vector<Index>& start = game.menu()->group_start;
+    const std::vector<Index>& start = game.given_menu().group_start;
+    const std::vector<Index>& allowed = game.given_actions();
     require(picks.actions.size() == rows, "the rows are malformed");
     for (std::size_t i = 0; i < rows; ++i) {
       const Index g = picks.groups[i];
       require(picks.actions[i] < start[g + 1] - start[g], "an action is out of range");
-      choices.amounts[start[g] + picks.actions[i]] += picks.amounts[i];
+      Index action = start[g] + picks.actions[i];
+      if (!allowed.empty()) {
+        const auto found = std::lower_bound(allowed.begin(), allowed.end(), action);
+        require(found != allowed.end() && *found == action, "an action is forbidden");
+        action = static_cast<Index>(found - allowed.begin());
+      }
+      choices.amounts[action] += picks.amounts[i];
     }
     return choices;
   }

@@ -21,7 +21,8 @@ struct Picks {
   }
 };
 
-Picks to_picks(const Choices& choices);
+// Positions are among the actions as they were given, here and below.
+Picks to_picks(const Game& game, const Choices& choices);
 
 // Groups may be placed in part or not at all. A game that lists its actions reads `actions`, any
 // other `resources`. Throws InputError if a row is no action of its group, or a group is overfull.

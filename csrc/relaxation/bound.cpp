@@ -40,7 +40,7 @@ Wide precise_cheapest(const Game& game, const Menu& menu, const std::vector<Numb
         precise = kInfinity;
         for (Index a = begin; a < end; ++a) {
           if (quotes[a - base] > least * (1 + kDoubleError)) continue;
-          Wide quote = menu.fixed(a);
+          Wide quote = menu.wide_fixed(a);
           for (const Index r : menu.action(a)) quote += prices[r];
           precise = std::min(precise, quote);
         }
@@ -74,7 +74,7 @@ double bound_at(const Game& game, const std::vector<double>& prices, double chea
   double size = cheapest;
   game.costs().visit([&](const auto& curves) {
     for (Index r = 0; r < prices.size(); ++r) {
-      const double best = last_true(0, game.max_loads()[r], std::floor(loads[r]),
+      const double best = last_true(0, game.capacity(r), std::floor(loads[r]),
                                     [&](double x) { return curves[r].marginal(x) < prices[r]; });
       value += curves[r].total(best) - prices[r] * best;
       size += prices[r] * best;
@@ -90,7 +90,7 @@ Wide precise_bound(const Game& game, const Menu& menu, const std::vector<Number>
   double size = value.value();
   for (Index r = 0; r < prices.size(); ++r) {
     const Curve& curve = game.costs()[r];
-    const double most = game.max_loads()[r];
+    const double most = game.capacity(r);
     const double best =
         favourite_load(curve, prices[r], std::clamp(std::floor(loads[r]), 0.0, most), most);
     value += curve.wide_total(best) - Wide(prices[r]) * best;

@@ -16,8 +16,9 @@ struct Relaxation {
   Status status = Status::converged;
   std::vector<double> history;  // the gap after each pass
   double evaluations = 0;       // of an action's price
-  std::vector<double> prices;   // p'(v)
-  double cheapest = 0;          // Σ over agents of their cheapest action at those prices
+  std::vector<double> prices;   // at which the gap holds: p'(v), unless `own_prices`
+  bool own_prices = false;
+  double cheapest = 0;  // Σ over agents of their cheapest action at those prices
 };
 
 // `start` may leave groups unplaced. An infinite tolerance only evaluates it.

@@ -147,7 +147,7 @@ class Resolver {
         resolved.left.add(menu, g, a, before[a] - after[a]);
       } else {
         resolved.joined.add(menu, g, a, after[a] - before[a]);
-        const std::vector<Index>& start = game_.menu()->group_start;
+        const std::vector<Index>& start = game_.given_menu().group_start;
         if (start[g + 1] - start[g] == 1) resolved.joined.actions.back() = 0;  // it may be pinned
       }
     }

@@ -7,6 +7,8 @@
 namespace congtax {
 namespace {
 
+constexpr const char* kNoLimits = "a session takes no hard limits on loads";
+
 template <class Resources>
 std::shared_ptr<const Costs> gather_costs(const Resources& resources) {
   CostList list;
@@ -29,8 +31,9 @@ std::shared_ptr<const Costs> gather_costs(const Resources& resources) {
 }  // namespace
 
 Roster::Roster(const Game& game)
-    : costs_(game.shared_costs()), menu_(*game.menu()), next_id_(game.groups()) {
+    : costs_(game.shared_costs()), menu_(game.given_menu()), next_id_(game.groups()) {
   if (!game.traits().lists_actions) throw InputError("a session needs a game with listed actions");
+  if (!game.max_loads().empty() || !game.costs().limits().empty()) throw InputError(kNoLimits);
   menu_.fixed_costs.resize(menu_.actions());
   for (Index r = 0; r < game.resources(); ++r) resources_.push_back({costs_, r, 0});
   for (Index g = 0; g < game.groups(); ++g) {
@@ -76,6 +79,10 @@ GroupId Roster::add_group(const Menu& actions, double count) {
   if (menu_.resources.size() + actions.resources.size() + menu_.actions() >= kNoIndex / 2) {
     throw InputError("the game would hold over 2e9 entries, which is the limit");
   }
+  const std::vector<double>& fixed = actions.fixed_costs;
+  if (!fixed.empty() && *std::min_element(fixed.begin(), fixed.end()) == kInfinity) {
+    throw InputError("it has only forbidden actions; give one a finite fixed cost");
+  }
   change_count(actions.resources, 0, count);
   for (Index a = 0; a < actions.actions(); ++a) menu_.append(actions.action(a), actions.fixed(a));
   menu_.group_start.push_back(menu_.actions());
@@ -112,6 +119,9 @@ void Roster::pin(GroupId id, Index action) {
     throw InputError("it has no action " + std::to_string(action) + "; they are 0 to " +
                      std::to_string(actions - 1));
   }
+  if (action != kNoIndex && menu_.fixed(menu_.group_start[g] + action) == kInfinity) {
+    throw InputError("its action " + std::to_string(action) + " is forbidden");
+  }
   if (action != groups_[g].pin) note_change(g);
   groups_[g].pin = action;
 }
@@ -127,6 +137,7 @@ Index Roster::placed_action(GroupId id) const {
 
 void Roster::set_cost(Index r, std::shared_ptr<const Costs> cost) {
   if (r > resources_.size() || cost->size() != 1) throw InputError("no such resource");
+  if (!cost->limits().empty()) throw InputError(kNoLimits);
   const double reach = r < resources_.size() ? resources_[r].reach : 0;
   require_room((*cost)[0], reach, r);
   if (r == resources_.size()) {
@@ -148,7 +159,7 @@ Index Roster::dependant(Index r) {
   for (Index g = 0; g < groups_.size(); ++g) {
     bool stranded = true;
     for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
-      stranded &= !offered(g, a) || uses(a, r);
+      stranded &= !offered(g, a) || uses(a, r) || menu_.fixed(a) == kInfinity;
     }
     if (stranded) return g;
   }
@@ -247,6 +258,10 @@ Snapshot Roster::snapshot(bool with_pins) {
     menu = menu_;
   }
   snapshot.game = std::make_shared<Game>(costs_, std::move(menu), std::move(counts));
+  if (std::vector<Index> allowed = snapshot.game->given_actions(); !allowed.empty()) {
+    for (Index& a : allowed) a = snapshot.actions.empty() ? a : snapshot.actions[a];
+    snapshot.actions = std::move(allowed);
+  }
   return snapshot;
 }
 

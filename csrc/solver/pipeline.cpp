@@ -143,7 +143,7 @@ void Pipeline::search(double tolerance, Index passes, Context context) {
 }
 
 void Pipeline::descend(Choices start, Context context) {
-  const Charge charge = marginal_charge(game_.costs());
+  const Charge charge = marginal_charge(game_);
   Settled settled = settle(game_, charge, std::move(start), options_.seed, "polish", context);
   offer(Allocation(game_, std::move(settled.choices)));
 }
@@ -177,8 +177,7 @@ double Pipeline::distance() const {
 
 // A later stage wins a tie.
 void Pipeline::offer(Allocation candidate) {
-  if (!result.best || candidate.exact_cost <= result.best->exact_cost)
-    result.best = std::move(candidate);
+  if (!result.best || !result.best->better_than(candidate)) result.best = std::move(candidate);
 }
 
 void Pipeline::offer(Bound candidate) {
@@ -190,7 +189,7 @@ void Pipeline::offer(Bound candidate) {
 
 // The searches work in doubles, and allow for their rounding. That can be all that a proof lacks.
 void Pipeline::sharpen_bound() {
-  if (proven() || distance() > kRoundingDistance) return;
+  if (result.best->excess > 0 || proven() || distance() > kRoundingDistance) return;
   const std::vector<double>& prices = result.bound.prices;
   Choices choices{result.best->choices.menu, {}};
   if (const std::unique_ptr<ActionSource> source = game_.make_source()) {
@@ -205,6 +204,12 @@ Solved Pipeline::conclude() {
   result.evaluations += result.linear.evaluations;
   result.status = control_.status() == Status::converged ? relaxation.status : control_.status();
   sharpen_bound();
+  result.taxed = options_.taxes && game_.traits().has_taxes;
+  if (!result.taxed) result.equilibrium.reset();
+  if (result.best->excess > 0) {
+    result.status = Status::overloaded;
+    return std::move(result);
+  }
   // A bound above the cost is a bug. Unless it is only rounding, it is left for the caller to see.
   const Wide cost = result.best->exact_cost;
   const bool too_high = !proves(game_, cost, result.bound.value);

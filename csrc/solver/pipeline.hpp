@@ -44,7 +44,9 @@ class Pipeline {
   void polish(Choices start, Context);
   void polish_beside_search();
   void sharpen_bound();
-  bool proven() const { return proves(game_, result.bound.value, result.best->exact_cost); }
+  bool proven() const {
+    return result.best->excess == 0 && proves(game_, result.bound.value, result.best->exact_cost);
+  }
 
   const Game& game_;
   const SolveOptions& options_;

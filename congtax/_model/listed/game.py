@@ -64,7 +64,7 @@ class Game(BaseGame):
         place: Callable[[int], str] | None = None,
     ) -> Self:
         with resources.naming_errors(place):
-            compiled = _core.Game(resources.core, arrays)
+            compiled = _core.Game(resources.core, arrays, ())
         self._set(_resources=resources, _agents=agents, _compiled=compiled)
         return self
 

@@ -50,7 +50,7 @@ class Shares(Polytope):
         self.totals = np.ones(groups)
         columns = np.repeat(np.arange(actions), np.diff(game.action_ptr))
         self.uses = sparse.csr_matrix(
-            (self._sizes[columns], (game.resources, columns)), (len(game.max_loads), actions)
+            (self._sizes[columns], (game.resources, columns)), (len(game.reach), actions)
         )
         self.fixed = game.fixed_costs * self._sizes if game.fixed_costs.size else np.zeros(actions)
 

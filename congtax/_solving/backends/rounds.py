@@ -69,7 +69,7 @@ class _Search:
         self._polytope: Polytope = (
             Flows(game) if isinstance(game, NetworkGame) else Shares(game._compiled)
         )
-        self._model = Model(self._polytope, self._costs, game._compiled.max_loads)
+        self._model = Model(self._polytope, self._costs, game._compiled.reach)
         self._point = self.best = _evaluate(game, None)
         self._program: Program | None = None
         self._posed_at = math.inf  # the ceiling by which the programme is scaled
