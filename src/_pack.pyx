@@ -1,6 +1,7 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
 """Pack agents given by resource names into flat arrays."""
 
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
@@ -28,13 +29,15 @@ def pack(dict index, object agents):
 
     `index` maps each resource's name to its position. An agent is a list or tuple of actions,
     or has the attributes `actions`, `count` and `fixed_costs`, whose types are already checked.
+    A fixed cost of None is infinite, as in a document.
     """
     cdef vector[uint32_t] agent_ptr = [0], action_ptr = [0], resources
     cdef vector[double] fixed, counts
     cdef vector[size_t] last_user = vector[size_t](len(index), 0)
     cdef size_t resource
     cdef Py_ssize_t position
-    cdef double max_fixed = _core.MAX_FIXED_COST
+    cdef double cost, max_fixed = _core.MAX_FIXED_COST
+    cdef bint any_allowed
     for name, agent in agents:
         if isinstance(agent, (list, tuple)):
             actions, fixed_costs = agent, None
@@ -50,6 +53,7 @@ def pack(dict index, object agents):
             raise Misfit("empty", name, None, None)
         if fixed_costs is not None and len(fixed_costs) != len(actions):
             raise Misfit("fixed_costs", name, None, (len(fixed_costs), len(actions)))
+        any_allowed = False
         for position, action in enumerate(actions):
             if isinstance(action, (set, frozenset)):
                 action = sorted(action, key=str)
@@ -65,9 +69,17 @@ def pack(dict index, object agents):
                 last_user[resource] = action_ptr.size()
                 resources.push_back(resource)
             action_ptr.push_back(resources.size())
-            fixed.push_back(0 if fixed_costs is None else fixed_costs[position])
-            if not 0 <= fixed.back() <= max_fixed:
-                raise Misfit("fixed", name, position, fixed.back())
+            cost = 0
+            if fixed_costs is not None:
+                given = fixed_costs[position]
+                cost = INFINITY if given is None else given
+            if fabs(cost) <= max_fixed:
+                any_allowed = True
+            elif cost != INFINITY:
+                raise Misfit("fixed", name, position, cost)
+            fixed.push_back(cost)
+        if not any_allowed:
+            raise Misfit("forbidden", name, None, None)
         agent_ptr.push_back(action_ptr.size() - 1)
     return records.AgentArrays(
         agent_ptr=as_array(agent_ptr.data(), agent_ptr.size(), np.uint32),

@@ -3,7 +3,8 @@
 import numpy as np
 
 from congtax._model.base import BaseGame
-from congtax._model.costs import Cost, poisson_cost, require_cost
+from congtax._model.costs import Cost, poisson_cost, require_unlimited
+from congtax._model.limits import require_taxable
 from congtax._model.resources import by_type
 
 
@@ -18,8 +19,9 @@ def rho(cost: Cost | BaseGame) -> float:
     5.0
     """
     if isinstance(cost, BaseGame):
+        require_taxable(cost)
         return cost._resources.rho
-    poisson_cost(cost, 1)  # refuses what is no cost, and one that overflows from the start
+    poisson_cost(require_unlimited(cost, "ρ"), 1)  # refuses a cost that overflows from the start
     return cost._compiled.rho()
 
 
@@ -34,9 +36,11 @@ def makarychev_sviridenko(cost: Cost | BaseGame) -> float:
     >>> makarychev_sviridenko(Polynomial([1, 1])), rho(Polynomial([1, 1]))
     (2.0, 1.5)
     """
-    core = (
-        cost._resources.core if isinstance(cost, BaseGame) else require_cost("cost", cost)._compiled
-    )
+    if isinstance(cost, BaseGame):
+        require_taxable(cost)
+        core = cost._resources.core
+    else:
+        core = require_unlimited(cost, "μ")._compiled
     arrays = core.types, core.starts, core.parameters, core.of_resource
     used = by_type(arrays, np.unique(core.of_resource))
     return max((kind._makarychev_sviridenko(rows) for kind, _, rows in used), default=1.0)

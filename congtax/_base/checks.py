@@ -34,6 +34,21 @@ def number(name: str, value: object, minimum: float = -math.inf) -> float:
     return result
 
 
+def number_or_inf(name: str, value: object, minimum: float = -math.inf) -> float:
+    """As `number`, where inf stands for what is forbidden or has no limit."""
+    if isinstance(value, float | np.floating) and not math.isfinite(value):
+        if value == math.inf:
+            return math.inf
+        raise InputError(f"{name} is {value}; it must be a finite number, or inf")
+    return number(name, value, minimum)
+
+
+def flag(name: str, value: object) -> bool:
+    if value is not True and not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} is {quote(value)}; give True or False")
+    return bool(value)
+
+
 def positive(name: str, value: object) -> float:
     result = number(name, value)
     if result <= 0:

@@ -3,7 +3,7 @@
 import gzip
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar, get_args
 
 import msgspec
@@ -80,7 +80,7 @@ def _keys(schema: Any, value: Any) -> list[str]:
 
 
 def check_header(document: Any, name: str, version: int = 1) -> None:
-    """Refuse another kind of document, or a later version. Both keys may be absent."""
+    """Refuse another kind of document, or one later than `version`. Both keys may be absent."""
     if not isinstance(document, Mapping):
         raise InputError(f"$ is {quote(document)}; a {name} document is a JSON object")
     if document.get("format", name) != name:
@@ -89,11 +89,11 @@ def check_header(document: Any, name: str, version: int = 1) -> None:
     if type(found) is not int or found < 1:
         raise InputError(
             f"$.version is {quote(found)}; it must be a whole number from 1, with no quotes or "
-            f"decimal point. Write {version}"
+            "decimal point. Write 1"
         )
     if found > version:
         raise InputError(
-            f"$.version is {quote(found)}; this release reads version {version}. "
+            f"$.version is {quote(found)}; this release reads up to version {version}. "
             "A later version needs a later congtax"
         )
 
@@ -101,6 +101,10 @@ def check_header(document: Any, name: str, version: int = 1) -> None:
 def finite(value: float) -> float | None:
     """JSON has no infinity, so documents hold null."""
     return value if math.isfinite(value) else None
+
+
+def nulled(values: Iterable[float]) -> list[float | None]:
+    return list(map(finite, values))
 
 
 def encode_json(document: Any) -> bytes:

@@ -7,6 +7,7 @@ from congtax._base.frozen import Floats, Indices
 Status = Literal[
     "optimal", "converged", "time_limit", "stopped", "stalled", "infeasible", "overloaded"
 ]
+OVER_LIMITS = ("infeasible", "overloaded")  # the statuses of an allocation that does not fit
 
 
 class AgentArrays(NamedTuple):

@@ -20,7 +20,8 @@ class Progress:
     """What a callback is told. It stops the run by returning True.
 
     Attributes:
-        phase: "taxes", "rounding", "equilibrium", "bound", "polish" or "exact".
+        phase: "bound", "exact", "polish" or "search" for the planner's answer, and "taxes",
+            "rounding" or "equilibrium" for the taxes.
         step: The passes done so far in this run of the phase.
         value: The phase's objective (the ceiling, the bound or the cost), if it has one.
         gap: Its relative distance from the phase's goal, if that is known.

@@ -1,5 +1,6 @@
 """An agent, or a group of identical ones, and packing many of them into arrays."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +21,8 @@ class Agent:
     """`count` identical agents, each of which takes one of `actions`.
 
     An action is a list of resource names, and may be empty. `fixed_costs` has one entry for each
-    action: what taking it costs on top of its resources.
+    action: what taking it costs on top of its resources. It may be negative, or inf to forbid the
+    action.
 
     >>> Agent([["fast"], ["slow"], []], count=4, fixed_costs=[0, 0.5, 30]).count
     4
@@ -43,7 +45,9 @@ class Agent:
             given = _items("fixed_costs", self.fixed_costs)
             if len(given) != len(actions):
                 raise InputError(f"Agent: {_mismatch(len(given), len(actions))}")
-            fixed = (checks.number(f"fixed_costs[{i}]", cost, 0) for i, cost in enumerate(given))
+            fixed = [checks.number_or_inf(f"fixed_costs[{i}]", c) for i, c in enumerate(given)]
+            if min(fixed) == math.inf:
+                raise InputError(f"Agent: {_CAUSES['forbidden']}")
             object.__setattr__(self, "fixed_costs", tuple(fixed))
 
 
@@ -64,7 +68,8 @@ _CAUSES = {
     "action": "it is {}; an action must be a list of resource names",
     "unknown": "unknown resource {}",
     "repeated": "the resource {} is repeated; name it once",
-    "fixed": "the fixed cost is {}; it must be 0 or more and not overflow",
+    "fixed": "the fixed cost is {}; give a number that does not overflow, or inf to forbid it",
+    "forbidden": "all its actions are forbidden; give one a finite fixed cost",
 }
 
 

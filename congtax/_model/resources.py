@@ -5,18 +5,18 @@ from contextlib import contextmanager
 from dataclasses import fields
 from functools import cached_property
 from itertools import chain
-from typing import Any, ClassVar
+from typing import Any
 
-import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
 from congtax import _core
 from congtax._base import checks
-from congtax._base.documents import fit_values
+from congtax._base.documents import fit_values, nulled
 from congtax._base.errors import InputError, ResourceError, quote
 from congtax._base.frozen import Floats, Frozen, Integers
 from congtax._base.names import Names
+from congtax._model.cost_entries import COST_ENTRY
 from congtax._model.costs import (
     MAX_TABLE_LENGTH,
     TYPES,
@@ -28,32 +28,6 @@ from congtax._model.costs import (
 from congtax._model.costs.parameters import Parameters
 
 CostArrays = tuple[NDArray[Any], NDArray[Any], Floats, NDArray[Any]]
-
-
-class _Entry(msgspec.Struct, frozen=True, tag_field="type", forbid_unknown_fields=True, gc=False):
-    _holds_list: ClassVar[bool]
-
-    def _parameters(self) -> tuple[float, ...]:
-        values = msgspec.structs.astuple(self)
-        return values[0] if self._holds_list else values
-
-
-def _entry_type(kind: type[Cost]) -> type[msgspec.Struct]:
-    """A cost type's form in a document: its tag, and its constructor's arguments."""
-    columns: list[Any] = [
-        (field.name, float if field.type is float else tuple[float, ...])
-        + ((field.default,) if isinstance(field.default, float) else ())
-        for field in fields(kind)
-    ]
-    namespace = {"_code": kind._code, "_holds_list": kind._holds_list}
-    return msgspec.defstruct(
-        kind.__name__, columns, bases=(_Entry,), tag=kind._type, namespace=namespace
-    )
-
-
-_ENTRY: Any = _entry_type(TYPES[0])
-for _kind in TYPES[1:]:
-    _ENTRY |= _entry_type(_kind)
 
 
 def flatten(costs: Iterable[Any]) -> CostArrays:
@@ -136,7 +110,7 @@ class Resources(Frozen):
 
     @classmethod
     def from_document(cls, entries: Mapping[str, Any], path: str) -> "Resources":
-        return cls(Names("resource", entries), flatten(fit_values(entries, _ENTRY, path)))
+        return cls(Names("resource", entries), flatten(fit_values(entries, COST_ENTRY, path)))
 
     @contextmanager
     def naming_errors(self, place: Callable[[int], str] | None = None) -> Iterator[None]:
@@ -175,6 +149,8 @@ class Resources(Frozen):
     def entries(self) -> list[dict[str, Any]]:
         """Each resource's cost as a document has it."""
         types, starts, parameters, of_resource = (array.tolist() for array in self.arrays())
+        if self.core.limits.size:
+            parameters = nulled(parameters)
         found = (_arguments(types[i], parameters[starts[i] : starts[i + 1]]) for i in of_resource)
         return [{"type": kind._type, **arguments} for kind, arguments in found]
 
@@ -182,7 +158,7 @@ class Resources(Frozen):
         return dict(zip(self.names.texts, self.entries(), strict=True))
 
     def latency(self, loads: Floats) -> Floats:
-        """ℓ of every resource at its own load."""
+        """ℓ of every resource at its own load. Past a limit, the finite part goes on."""
         return self.taxed(loads, np.zeros(len(self)))
 
     def taxed(self, loads: Floats, parameters: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Columns and keys that ask for what the model lacks: weighted agents and hard capacities."""
+"""Columns and keys that ask for weighted agents, or for a hard limit under another name."""
 
 import re
 
@@ -6,10 +6,7 @@ WEIGHTS = (
     "asks for weights, which are outside the model: every agent adds exactly 1 to the load of each "
     "resource it uses. For several agents that may choose separately, give a count"
 )
-CAPACITIES = (
-    "asks for a hard capacity, which is outside the model: a resource takes any load, at a cost. "
-    "Give it a cost that rises steeply there, of type bpr or table"
-)
+CAPACITIES = "asks for a hard limit on a load, which is read only from a resource's max_load"
 _WEIGHT_WORDS = (
     "weight|weighted|wieght|weigth|wt|size|demand|load|workload|volume|usage|consumption"
 )

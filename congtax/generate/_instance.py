@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from congtax._base.frozen import Frozen, Integers
-from congtax._model.costs import Cost, Polynomial, require_cost
+from congtax._model.costs import Cost, Polynomial, require_unlimited
 from congtax._model.listed.game import Game
 
 LINEAR = Polynomial([0, 1])
@@ -54,4 +54,4 @@ class Instance(Frozen):
 
 def total(cost: Cost, load: int) -> float:
     """c(x) = x·ℓ(x)."""
-    return load * require_cost("cost", cost)(load)
+    return load * require_unlimited(cost, "a known optimum")(load)

@@ -19,6 +19,12 @@ GAME = {
     "counts": [5, 2],
     "fixed_costs": [0, 0.5, 30, 0, 1],
 }
+MATRIX = {
+    "fixed_costs": [[1, -2.5, np.inf], [0, 4, 3]],
+    "costs": [[0, 1], [4, 0], [1, 2]],
+    "max_loads": [2, 5, np.inf],
+    "counts": [5, 2],
+}
 NETWORK = {
     "tails": [0, 0, 1, 2, 1],
     "heads": [1, 2, 3, 3, 2],
@@ -54,12 +60,19 @@ def as_array(draw, value):
     return array
 
 
-@pytest.mark.parametrize(("kind", "good"), [(ct.Game, GAME), (ct.NetworkGame, NETWORK)])
+@pytest.mark.parametrize(
+    ("build", "good"),
+    [
+        (ct.Game.from_arrays, GAME),
+        (ct.Game.from_matrix, MATRIX),
+        (ct.NetworkGame.from_arrays, NETWORK),
+    ],
+)
 @fuzz(200)
 @given(data=st.data())
-def test_from_arrays(kind, good, data):
+def test_from_arrays(build, good, data):
     damaged = data.draw(damaged_tree(good) | st.just(good))
     arguments = {name: damaged.get(name) for name in good}
     for name in data.draw(st.lists(st.sampled_from(list(good)), max_size=2, unique=True)):
         arguments[name] = as_array(data.draw, arguments[name])
-    judge(lambda: kind.from_arrays(**arguments))
+    judge(lambda: build(**arguments))

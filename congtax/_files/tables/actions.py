@@ -17,13 +17,15 @@ from congtax._files.text.rows import Mask, Rows
 from congtax._model.agent import MAX_AGENTS
 from congtax._model.costs import Cost
 from congtax._model.given_costs import shared_cost
+from congtax._model.listed.parts import GameParts
 from congtax._model.resources import Resources
 
-Parts = tuple[Resources, Names, AgentArrays]
 _NONE, _UNKNOWN = -1, -2  # in place of a resource's position
 
 
-def read_actions(rows: Rows, costs: Resources | Cost, source: object) -> Parts:
+def read_actions(
+    rows: Rows, costs: Resources | Cost, max_loads: Floats, source: object
+) -> GameParts:
     """`costs` are the resources that `source` lists, or the cost of every resource named here."""
     if not len(rows):
         raise InputError(f"{rows.file}: it has no rows; give one for each resource of each action")
@@ -36,6 +38,9 @@ def read_actions(rows: Rows, costs: Resources | Cost, source: object) -> Parts:
     fixed = _one_each(rows, "fixed_cost", _fixed_costs(rows), action, "action")
     doubt_defaults(rows, "count", np.isnan(counts[agent]), 1)
     doubt_defaults(rows, "fixed_cost", np.isnan(fixed[action]), 0)
+    allowed = np.bincount(agent, fixed[action] != np.inf) > 0
+    mend = "all the actions of this agent are forbidden, so give one a finite fixed_cost"
+    rows.require(allowed[agent], "agent", mend)
     menu_sizes = np.bincount(agent[leaders])
     _doubt_empty(rows, used, np.isnan(fixed[action]), menu_sizes[agent] == 1)
     real = used != _NONE
@@ -43,10 +48,10 @@ def read_actions(rows: Rows, costs: Resources | Cost, source: object) -> Parts:
         np.append(0, menu_sizes.cumsum()).astype(np.uint32),
         np.append(0, np.bincount(action[real], minlength=len(leaders)).cumsum()).astype(np.uint32),
         used[real][np.argsort(action[real], kind="stable")].astype(np.uint32),
-        np.nan_to_num(fixed, nan=0),
+        np.where(np.isnan(fixed), 0, fixed),
         np.nan_to_num(counts, nan=1),
     )
-    return resources, Names("agent", names), arrays
+    return GameParts(resources, Names("agent", names), arrays, max_loads)
 
 
 def _refuse_second_header(rows: Rows, names: list[str], agent: Numbers) -> None:
@@ -109,8 +114,9 @@ def _counts(rows: Rows) -> Floats:
 
 def _fixed_costs(rows: Rows) -> Floats:
     costs = rows.numbers("fixed_cost")
-    good = (costs >= 0) & (costs <= MAX_FIXED_COST)
-    rows.require(good | np.isnan(costs), "fixed_cost", f"it must be from 0 to {MAX_FIXED_COST:g}")
+    good = (abs(costs) <= MAX_FIXED_COST) | (costs == np.inf) | np.isnan(costs)
+    mend = f"it must be within ±{MAX_FIXED_COST:g}, or inf to forbid the action"
+    rows.require(good, "fixed_cost", mend)
     return costs
 
 

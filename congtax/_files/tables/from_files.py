@@ -11,6 +11,7 @@ from congtax._files.tables.headers import ACTIONS, RESOURCES
 from congtax._files.tables.resources import read_resources
 from congtax._files.text.delimited import parse_rows, read_rows
 from congtax._model.costs import Cost
+from congtax._model.limits import NO_LIMITS
 from congtax._model.listed.game import Game
 from congtax._model.resources import Resources
 
@@ -33,11 +34,11 @@ def read_game(file: Path, text: str, options: TableOptions) -> Game:
         hint = "A game's table is that of its actions; for a GMNS network, give the folder"
         raise InputError(f"{error}. {hint}") from None
     costs: Resources | Cost | None = options.cost
-    source = None
+    source, max_loads = None, NO_LIMITS
     if costs is None:
         source = options.resources or _resources_file(file)
-        costs = read_resources(read_rows(source, RESOURCES))
-    parts = read_actions(rows, costs, source)
+        costs, max_loads = read_resources(read_rows(source, RESOURCES))
+    parts = read_actions(rows, costs, max_loads, source)
     with located(file):
         return Game._build(*parts)
 

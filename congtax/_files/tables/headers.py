@@ -92,7 +92,7 @@ ACTIONS = _Header(
 )
 RESOURCES = _CostHeader(
     ("resource",),
-    ("type", *ARGUMENTS),
+    ("type", *ARGUMENTS, "max_load"),
     {
         "type": r"^(cost|function) (type|function)$",
         "b": r"\balpha\b|^bpr b$",

@@ -8,7 +8,7 @@ from congtax._base.frozen import Floats
 from congtax._files.text.numerals import BadNumber, Notation, parse_numbers
 from congtax._files.text.rows import Rows
 
-_MEND = "write finite numbers with spaces between them, or a list such as [4, 4.5, 6]"
+_MEND = "write numbers with spaces between them, or a list such as [4, 4.5, 6]"
 
 
 def number_lists(rows: Rows, column: str) -> list[Floats]:
@@ -43,7 +43,8 @@ def _parse(cell: str, notation: Notation) -> Floats:
         raise ValueError(_MEND)
     if "," not in "".join(items) and (bracketed or "," in text):
         notation = Notation.POINT
-    values = parse_numbers([item.strip() for item in items], notation)
-    if not (values.size and np.isfinite(values).all()):
+    items = ["inf" if item == "null" else item for item in map(str.strip, items)]  # as in JSON
+    values = parse_numbers(items, notation)
+    if not (values.size and (values > -np.inf).all()):  # the cost's type judges an inf
         raise ValueError(_MEND)
     return values

@@ -1,4 +1,4 @@
-"""The table of resources: a name and a cost on each row."""
+"""The table of resources: a name, a cost and perhaps a hard limit on each row."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
@@ -17,34 +17,57 @@ from congtax._files.tables.lists import number_lists
 from congtax._files.text.numerals import BLANKS
 from congtax._files.text.rows import Mask, Rows
 from congtax._model.costs import TYPE_CODES, TYPES, Cost, Polynomial
+from congtax._model.limits import NO_LIMITS
 from congtax._model.resources import CostArrays, Resources
-from congtax._model.unsupported import CAPACITIES
 
 _MAX_DEGREE = 64
 _Block = tuple[Mask, NDArray[np.int64] | int, Floats]  # which rows, their lengths, the parameters
 
 
-def read_resources(rows: Rows) -> Resources:
+def read_resources(rows: Rows) -> tuple[Resources, Floats]:
+    """The resources, and their max_loads."""
     names = rows.texts("resource")
     if repeat := first_repeat(number_texts(names)[1]):
         mend = f"{mention(rows, repeat[0])} has it too, so remove or rename one"
         raise rows.refusal(repeat[1], "resource", mend)
     if not names:
         raise InputError(f"{rows.file}: it has no rows; give one for each resource")
-    return Resources(Names("resource", names), _costs(rows), rows.place)
+    types = _types(rows)
+    resources = Resources(Names("resource", names), _costs(rows, types), rows.place)
+    return resources, _max_loads(rows, types)
 
 
-def _costs(rows: Rows) -> CostArrays:
+def _max_loads(rows: Rows, types: NDArray[np.uint8]) -> Floats:
+    """A capacity is a limit too, except on a row whose cost takes an argument of that name."""
+    if "max_load" not in rows and "capacity" not in rows:
+        return NO_LIMITS
+    as_limit = ~np.isin(types, [owner._code for owner in _owners("capacity")])
+    limits = _limits(rows, "max_load", np.ones(len(rows), np.bool_))
+    capacities = _limits(rows, "capacity", as_limit)
+    agree = np.isnan(limits) | np.isnan(capacities) | (limits == capacities)
+    rows.require(agree, "capacity", "the row has another max_load, so keep one of the two")
+    return np.fmin(np.fmin(limits, capacities), np.inf)
+
+
+def _limits(rows: Rows, column: str, chosen: Mask) -> Floats:
+    """NaN where none is given."""
+    limits = np.where(chosen, rows.numbers(column), np.nan)
+    rows.require(~(limits < 0), column, "a limit must be 0 or more, or blank for none")
+    doubt_defaults(rows, column, chosen & np.isnan(limits), np.inf)
+    return limits
+
+
+def _costs(rows: Rows, types: NDArray[np.uint8]) -> CostArrays:
     columns = [name for name in rows.cells if name in ARGUMENTS or COEFFICIENT.fullmatch(name)]
-    if not columns:
+    if not columns or (columns == ["capacity"] and "type" not in rows):
         raise InputError(
-            f"{rows.file}: it has no costs; add the columns c0, c1, ... of a polynomial, "
-            "or a column type and that type's arguments"
+            f"{rows.file}: it has no costs; add the columns c0, c1, ... of a polynomial "
+            "(c0 of 0 if free), or a column type and that type's arguments"
         )
     filled = {column: _filled(rows.cells[column]) for column in columns}
-    types = _types(rows)
     for column in columns:
-        _require_own(rows, column, filled[column], types)
+        if column != "capacity":  # on the rows of other types it is a limit
+            _require_own(rows, column, filled[column], types)
     blocks = list(_blocks(rows, types, filled))
     # The core's list holds the costs block by block, and each resource points into it.
     order = np.concatenate([np.flatnonzero(chosen) for chosen, _, _ in blocks])
@@ -72,7 +95,7 @@ def _types(rows: Rows) -> NDArray[np.uint8]:
 
 def _require_own(rows: Rows, column: str, filled: Mask, types: NDArray[np.uint8]) -> None:
     """Refuse a cell that belongs to another type than its row's."""
-    owners = [kind for kind in TYPES if column in _arguments(kind)] or [Polynomial]
+    owners = _owners(column)
     stray = filled & ~np.isin(types, [owner._code for owner in owners])
     if stray.any():
         row = int(stray.argmax())
@@ -81,9 +104,11 @@ def _require_own(rows: Rows, column: str, filled: Mask, types: NDArray[np.uint8]
             f"a {kind._type} cost takes {', '.join(_arguments(kind))}, so leave this blank "
             f"or set the column type to {' or '.join(owner._type for owner in owners)}"
         )
-        if column == "capacity":
-            mend = f"unless type is bpr, that {CAPACITIES}"
         raise rows.refusal(row, column, mend)
+
+
+def _owners(column: str) -> list[type[Cost]]:
+    return [kind for kind in TYPES if column in _arguments(kind)] or [Polynomial]
 
 
 def _arguments(kind: type[Cost]) -> list[str]:

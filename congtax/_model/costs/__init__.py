@@ -6,7 +6,13 @@ non-decreasing, and x·ℓ(x) convex.
 
 from typing import get_args
 
-from congtax._model.costs.base import MAX_TABLE_LENGTH, Cost, register, require_cost
+from congtax._model.costs.base import (
+    MAX_TABLE_LENGTH,
+    Cost,
+    register,
+    require_cost,
+    require_unlimited,
+)
 from congtax._model.costs.bpr import BPR
 from congtax._model.costs.evaluation import MAX_LOAD, shaped, whole_loads
 from congtax._model.costs.functions import poisson_cost, taxed_cost
@@ -27,6 +33,7 @@ __all__ = [
     "Table",
     "poisson_cost",
     "require_cost",
+    "require_unlimited",
     "shaped",
     "taxed_cost",
     "whole_loads",

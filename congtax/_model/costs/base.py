@@ -12,7 +12,7 @@ from congtax import _core
 from congtax._base import checks
 from congtax._base.errors import InputError, ResourceError, quote
 from congtax._base.frozen import Floats, Integers
-from congtax._model.costs.evaluation import evaluate_taxed
+from congtax._model.costs.evaluation import evaluate_latency
 from congtax._model.costs.parameters import Parameters
 
 MAX_TABLE_LENGTH = 10_000_000
@@ -78,7 +78,7 @@ class Cost:
     @overload
     def __call__(self, load: ArrayLike) -> Floats: ...
     def __call__(self, load: ArrayLike) -> float | Floats:
-        return evaluate_taxed(self._compiled, load, 0.0)
+        return evaluate_latency(self._compiled, load)
 
     # What each type knows. `rows` holds one or more costs of that type, and must not be changed.
 
@@ -134,6 +134,17 @@ def register(*kinds: type[Cost]) -> tuple[type[Any], ...]:
 def _type_names() -> str:
     *others, last = (kind.__name__ for kind in _registered)
     return f"{', '.join(others)} or {last}"
+
+
+def require_unlimited(cost: object, purpose: str) -> Cost:
+    """Refuse what is no cost, and a cost that is infinite past some load."""
+    checked = require_cost("cost", cost)
+    if (limits := checked._compiled.limits).size:
+        raise InputError(
+            f"{checked!r} is infinite past a load of {limits[0]:,.0f}, and {purpose} needs a cost "
+            "at every load; put a steep finite value in place of inf"
+        )
+    return checked
 
 
 def require_cost(name: str, cost: object) -> Cost:

@@ -35,6 +35,16 @@ def checked(values: Floats | None, shape: tuple[int, ...], x: object, v: object)
     return values.reshape(shape) if shape else float(values[0])
 
 
+def evaluate_latency(costs: _core.Costs, x: ArrayLike) -> float | Floats:
+    """ℓ of a single cost, which is infinite past its limit."""
+    if not (limits := costs.limits).size:
+        return evaluate_taxed(costs, x, 0.0)
+    loads = whole_loads("x", x)
+    within = evaluate_taxed(costs, np.minimum(loads, limits[0]), 0.0)
+    values = np.where(loads > limits[0], np.inf, within)
+    return values if values.shape else float(values)
+
+
 def evaluate_taxed(costs: _core.Costs, x: ArrayLike, v: ArrayLike) -> float | Floats:
     loads, means = checks.floats("x", x, None), checks.floats("v", v, None)
     try:

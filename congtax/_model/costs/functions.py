@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from congtax._base import checks
 from congtax._base.frozen import Floats
-from congtax._model.costs.base import Cost, require_cost
+from congtax._model.costs.base import Cost, require_unlimited
 from congtax._model.costs.evaluation import checked, evaluate_taxed
 
 
@@ -23,7 +23,8 @@ def poisson_cost(cost: Cost, v: ArrayLike, derivative: int = 0) -> float | Float
     """
     means = checks.floats("v", v, None)
     order = checks.whole("derivative", derivative, 0, 2)
-    return checked(require_cost("cost", cost)._compiled.bulk(None, means, order), means.shape, 0, v)
+    compiled = require_unlimited(cost, "a Poisson mean")._compiled
+    return checked(compiled.bulk(None, means, order), means.shape, 0, v)
 
 
 @overload
@@ -39,4 +40,4 @@ def taxed_cost(cost: Cost, x: ArrayLike, v: ArrayLike) -> float | Floats:
     >>> taxed_cost(Polynomial([0, 1]), [1, 2], 0.5)
     array([1.5, 2.5])
     """
-    return evaluate_taxed(require_cost("cost", cost)._compiled, x, v)
+    return evaluate_taxed(require_unlimited(cost, "a tax")._compiled, x, v)

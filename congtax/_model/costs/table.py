@@ -15,14 +15,20 @@ from congtax._model.costs.parameters import Parameters
 
 @dataclass(frozen=True, repr=False)
 class Table(Cost):
-    """ℓ(1), ℓ(2), … Past the last value, the total x·ℓ(x) goes on along its last slope."""
+    """ℓ(1), ℓ(2), … Past the last value, the total x·ℓ(x) goes on along its last slope.
+
+    A table that ends in inf is a hard limit: no more agents fit than it has finite values.
+
+    >>> Table([2, 3, float("inf")])([1, 2, 3])
+    array([ 2.,  3., inf])
+    """
 
     _type = "table"
     values: Sequence[float] | Floats
 
     @classmethod
     def from_function(cls, fn: Callable[[int], float], max_load: int) -> "Table":
-        """Tabulate `fn` at the loads 1 to `max_load`."""
+        """Tabulate `fn` at the loads 1 to `max_load`. Only a value of inf sets a hard limit."""
         if not callable(fn):
             raise InputError(f"fn is {quote(fn)}; it must be a function of the load")
         values = []
@@ -31,12 +37,23 @@ class Table(Cost):
                 value = fn(load)
             except (ArithmeticError, ValueError) as error:  # math.log(0) raises the latter
                 raise InputError(f"the cost at load {load} cannot be computed: {error}") from error
-            values.append(checks.number(f"the cost at load {load}", value))
+            values.append(checks.number_or_inf(f"the cost at load {load}", value))
         return cls(values)
 
     @staticmethod
+    def _finite_parts(rows: Parameters) -> tuple[Parameters, Floats]:
+        """The tables without their infinite ends, and their limits. With nothing left, ℓ is 0."""
+        finite = np.isfinite(rows.values)
+        if finite.all():
+            return rows, np.full(len(rows), np.inf)
+        lengths = np.bincount(rows.owners[finite], minlength=len(rows))
+        values = np.where(finite, rows.values, 0)[finite | (rows.ranks == 0)]
+        limits = np.where(lengths < rows.lengths, lengths, np.inf)
+        return Parameters.of_lengths(np.maximum(lengths, 1), values), limits
+
+    @staticmethod
     def _makarychev_sviridenko(rows: Parameters) -> float:
-        return max(map(_factor, rows.distinct()))
+        return max(map(_factor, Table._finite_parts(rows)[0].distinct()))
 
     @staticmethod
     def _for_agents(

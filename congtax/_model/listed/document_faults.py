@@ -11,7 +11,7 @@ from congtax._model.costs import TYPES
 from congtax._model.unsupported import CAPACITIES, outside_model
 
 _WITH_CAPACITY = {t._type for t in TYPES if any(field.name == "capacity" for field in fields(t))}
-_KEYS = {"count": "count", "fixed": "fixed_costs", "fixed_costs": "fixed_costs"}
+_KEYS = {"count": "count"} | dict.fromkeys(("fixed", "fixed_costs", "forbidden"), "fixed_costs")
 
 
 def refuse_outside_model(document: Mapping[str, Any]) -> None:
@@ -19,7 +19,7 @@ def refuse_outside_model(document: Mapping[str, Any]) -> None:
     causes: dict[str, str | None] = {}
     for section, name, entry in _objects(document):
         for key, value in entry.items():
-            if not isinstance(key, str):
+            if not isinstance(key, str) or (section, key) == ("resources", "max_load"):
                 continue
             cause = causes[key] if key in causes else causes.setdefault(key, outside_model(key))
             if key == "capacity" and section == "resources":

@@ -1,51 +1,76 @@
-"""A sparse matrix that says which resources each agent may choose from."""
+"""Sparse matrices with a row for each agent and a column for each resource."""
 
-from collections.abc import Mapping
-from typing import Any
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from congtax._base import checks
-from congtax._base.errors import InputError, counted, quote
+from congtax._base.errors import InputError, quote
 from congtax._base.frozen import Floats, Integers
 from congtax._base.names import Names
 from congtax._base.records import AgentArrays
-from congtax._model.costs import Cost
-from congtax._model.given_costs import shared_cost
-from congtax._model.resources import Resources, flatten_given
+from congtax._model.given_costs import column_costs
+from congtax._model.limits import given_max_loads
+from congtax._model.listed.parts import GameParts
 
 _MAX_COLUMNS = 100_000_000
+PADDED_FORMATS = ("bsr", "dia")  # they store zeros that nobody put there
+
+
+class Entries(NamedTuple):
+    """What a matrix stores, row by row, with repeated entries added up."""
+
+    shape: tuple[int, int]
+    cells: Integers  # flat positions
+    values: Floats
+
+    def where(self, kept: Any) -> "Entries":
+        return Entries(self.shape, self.cells[kept], self.values[kept])
+
+    def first(self, name: str, bad: Any) -> str:
+        at = bad.argmax()
+        row, column = divmod(int(self.cells[at]), self.shape[1])
+        return f"{name}[{row}, {column}] is {self.values[at]}"
 
 
 def sparse_parts(
-    matrix: object, costs: Any, counts: object, fixed_costs: object
-) -> tuple[Resources, Names, AgentArrays]:
-    shape, cells, values = _entries("matrix", matrix)
-    if (values != 1).any():
+    matrix: object, costs: Any, counts: object, fixed_costs: object, max_loads: object
+) -> GameParts:
+    stored = read_entries("matrix", matrix)
+    pattern = stored.where(stored.values != 0)
+    if (pattern.values != 1).any():
         raise InputError(
-            f"{_entry('matrix', shape, cells, values, values != 1)}, but an entry must be 0 or 1 "
+            f"{pattern.first('matrix', pattern.values != 1)}, but an entry must be 0 or 1 "
             "(repeated ones add up). Weights are outside the model: every agent adds exactly 1 to "
-            "a load. Pass matrix != 0 for the pattern alone, with fixed_costs=matrix if the values "
-            "are what each choice costs"
+            "a load. If the values are what each choice costs, use Game.from_matrix"
         )
-    rows, columns = np.divmod(cells, max(shape[1], 1))
+    arrays = one_action_each(pattern, counts, "matrix: row {} is all 0")
+    resources = column_costs(costs, pattern.shape[1])
+    if fixed_costs is not None:
+        arrays = arrays._replace(fixed_costs=_fixed_costs(fixed_costs, pattern))
+    limits = given_max_loads(max_loads, resources.names)
+    return GameParts(resources, Names("agent", pattern.shape[0]), arrays, limits)
+
+
+def one_action_each(entries: Entries, counts: object, if_empty: str) -> AgentArrays:
+    """An action for each entry, with no fixed cost. `if_empty` describes a row that has none."""
+    (height, width), cells, _ = entries
+    rows, columns = np.divmod(cells, max(width, 1))
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
-    if len(starts) < shape[0]:
+    if len(starts) < height:
         row = np.argmax(np.append(rows[starts], -1) != np.arange(len(starts) + 1))
-        raise InputError(f"matrix: row {row} is all 0; give that agent a resource, or drop the row")
-    resources = _resources(costs, shape[1])
-    arrays = AgentArrays(
+        raise InputError(f"{if_empty.format(row)}; give that agent a resource, or drop the row")
+    return AgentArrays(
         np.append(starts, len(cells)).astype(np.uint32),
         np.arange(len(cells) + 1, dtype=np.uint32),
         columns.astype(np.uint32),
-        np.zeros(0) if fixed_costs is None else _fixed_costs(fixed_costs, shape, cells),
-        np.ones(shape[0]) if counts is None else checks.floats("counts", counts),
+        np.zeros(0),
+        np.ones(height) if counts is None else checks.floats("counts", counts),
     )
-    return resources, Names("agent", shape[0]), arrays
 
 
-def _entries(name: str, matrix: Any) -> tuple[tuple[int, int], Integers, Floats]:
-    """The shape, and the flat positions and values of what is not 0, row by row."""
+def read_entries(name: str, matrix: Any) -> Entries:
     from scipy import sparse
 
     if not sparse.issparse(matrix):
@@ -74,42 +99,29 @@ def _entries(name: str, matrix: Any) -> tuple[tuple[int, int], Integers, Floats]
         values = np.bincount(inverse, values).astype(np.float64)
         if given.dtype.kind == "b":
             values = np.minimum(values, 1)
-    return given.shape, cells[values != 0], values[values != 0]
+    return Entries(given.shape, cells, values)
 
 
-def _entry(name: str, shape: tuple[int, int], cells: Integers, values: Floats, bad: Any) -> str:
-    at = bad.argmax()
-    row, column = divmod(int(cells[at]), shape[1])
-    return f"{name}[{row}, {column}] is {values[at]}"
-
-
-def _resources(costs: Any, columns: int) -> Resources:
-    if isinstance(costs, Cost):
-        return shared_cost(Names("resource", columns), costs)
-    if isinstance(costs, Mapping):
-        resources = Resources.from_mapping(costs)
-    else:
-        flat = flatten_given(costs)
-        resources = Resources(Names("resource", len(flat[3])), flat)
-    if len(resources) != columns:
+def _fixed_costs(matrix: Any, pattern: Entries) -> Floats:
+    given = read_entries("fixed_costs", matrix)
+    if given.shape != pattern.shape:
         raise InputError(
-            f"costs has {counted(len(resources), 'cost')} for {counted(columns, 'column')}; "
-            "give one for each, with agents as the rows and resources as the columns"
+            f"fixed_costs has shape {given.shape}; it must have the matrix's, {pattern.shape}"
         )
-    return resources
-
-
-def _fixed_costs(matrix: object, shape: tuple[int, int], eligible: Integers) -> Floats:
-    own_shape, cells, values = _entries("fixed_costs", matrix)
-    if own_shape != shape:
-        raise InputError(f"fixed_costs has shape {own_shape}; it must have the matrix's, {shape}")
-    at = np.searchsorted(eligible, cells)
+    values, at = given.values, np.searchsorted(pattern.cells, given.cells)
+    stray = np.append(pattern.cells, -1)[at] != given.cells
     for bad, mend in (
-        (~(np.isfinite(values) & (values >= 0)), "it must be a finite number, 0 or more"),
-        (np.append(eligible, -1)[at] != cells, "matrix is 0 there, so change one of the two"),
+        (~(values > -np.inf), "it must be a finite number, or inf to forbid the choice"),
+        (stray & (values != 0) & (values < np.inf), "matrix is 0 there, so change one of the two"),
     ):
         if bad.any():
-            raise InputError(f"{_entry('fixed_costs', shape, cells, values, bad)}; {mend}")
-    fixed = np.zeros(len(eligible))
-    fixed[at] = values
+            raise InputError(f"{given.first('fixed_costs', bad)}; {mend}")
+    if (lost := stray & (values == 0)).any() and matrix.format not in PADDED_FORMATS:
+        warnings.warn(
+            f"{given.first('fixed_costs', lost)}, but matrix is 0 there, so that choice is left "
+            f"out ({lost.sum():,} in all). Game.from_matrix keeps the choices that cost 0",
+            stacklevel=4,
+        )
+    fixed = np.zeros(len(pattern.cells))
+    fixed[at[~stray]] = values[~stray]
     return fixed

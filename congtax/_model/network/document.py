@@ -13,7 +13,7 @@ from congtax._base.errors import InputError, located, quote
 from congtax._model.network.demand import DemandReport, Groups, make_agents
 from congtax._model.network.graph import Graph
 from congtax._model.network.inputs import Roads, Trips
-from congtax._model.network.parts import Parts, read_links
+from congtax._model.network.parts import NO_LIMITS_HERE, Parts, read_links
 from congtax._model.resources import Resources
 
 FORMAT = "congtax-network"
@@ -73,7 +73,11 @@ def read_document(given: Any) -> Parts:
     check_header(given, FORMAT)
     document: _Document = fit(given, _Document)
     size = checks.positive("$.agent_size", document.agent_size)
-    roads = _roads(document)
+    try:
+        roads = _roads(document)
+    except InputError:
+        _refuse_limits(document.links)
+        raise
     times, surcharges = read_links(roads)
     with located("$"):
         graph = Graph(roads)
@@ -87,6 +91,15 @@ def read_document(given: Any) -> Parts:
             )
         report = document.demand
     return Parts(graph, times, surcharges, size, groups, report)
+
+
+def _refuse_limits(links: dict[str, Any]) -> None:
+    """A max_load on a link, or on its time, deserves more than "unknown key"."""
+    for name, link in links.items():
+        entries = (link, link.get("time")) if isinstance(link, dict) else ()
+        if any(isinstance(entry, dict) and "max_load" in entry for entry in entries):
+            place = child("$.links", name)
+            raise InputError(f"{place} has a max_load, but {NO_LIMITS_HERE}") from None
 
 
 def _roads(document: _Document) -> Roads:

@@ -116,7 +116,7 @@ class NetworkGame(BaseGame):
         Args:
             demand: Vehicles by (origin, destination).
             cost: The edge attribute that holds a cost object or a constant time, or a function
-                of (tail, head, attributes) that returns one.
+                of (tail, head, attributes) that returns one. None or inf closes the link.
         """
         roads, trips = read_graph(graph, demand, cost, zones, no_through)
         return cls._build(assemble(roads, trips, agent_size, skip_unreachable))

@@ -1,6 +1,8 @@
 """A network's inputs, from a NetworkX graph. Only the graph's methods are used, not the package."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -11,7 +13,8 @@ from congtax._model.costs import Cost, Polynomial, require_cost
 from congtax._model.network.arrays import roads_from_arrays, trips_from_arrays
 from congtax._model.network.inputs import Roads, Trips
 
-EdgeCost = str | Callable[[Any, Any, dict[str, Any]], Cost | float]
+EdgeCost = str | Callable[[Any, Any, dict[str, Any]], Cost | float | None]
+_Link = tuple[str, str, str, Cost | None]  # name, tail, head, and cost unless it is closed
 
 
 def read_graph(
@@ -42,7 +45,11 @@ def read_graph(
         names = Names("zone", map(str, zones)).require_distinct().texts
         held = (node_ids(f"zones[{quote(zone)}]", nodes) for zone, nodes in zones.items())
         members = dict(zip(names, held, strict=True))
-    links = _links(graph, ids, cost)
+    edges = _links(graph, ids, cost)
+    links = [link for link in edges if link[3] is not None]
+    closed = [link[:3] for link in edges if link[3] is None]
+    if closed:
+        Names("link", (link[0] for link in edges)).require_distinct()
     known = {end for link in links for end in link[1:3]}.union(*members.values())
     roads = roads_from_arrays(
         [link[1] for link in links],
@@ -57,11 +64,11 @@ def read_graph(
             if all(isinstance(v := data.get(axis), Real) and v == v for axis in "xy")
         },
     )
-    return roads, _trips(demand, ids if zones is None else {})
+    return replace(roads, closed=closed), _trips(demand, ids if zones is None else {})
 
 
-def _links(graph: Any, ids: dict[Any, str], cost: EdgeCost) -> list[tuple[str, str, str, Cost]]:
-    """The name, tail, head and cost of each link. An undirected edge is a link each way."""
+def _links(graph: Any, ids: dict[Any, str], cost: EdgeCost) -> list[_Link]:
+    """An undirected edge is a link each way."""
     if not isinstance(cost, str) and not callable(cost):
         raise InputError(f"cost is {quote(cost)}; give an attribute's name, or a function")
     multiple, directed = graph.is_multigraph(), graph.is_directed()
@@ -72,10 +79,15 @@ def _links(graph: Any, ids: dict[Any, str], cost: EdgeCost) -> list[tuple[str, s
             name = f"{ids[tail]}->{ids[head]}{suffix}"
             with located(f"edge {quote(name)}"):
                 given = _attribute(data, cost) if isinstance(cost, str) else cost(tail, head, data)
-                if isinstance(given, Real):
-                    given = Polynomial([checks.number("the cost", given, 0)])
-                links.append((name, ids[tail], ids[head], require_cost("the cost", given)))
+                links.append((name, ids[tail], ids[head], _link_cost(given)))
     return links
+
+
+def _link_cost(given: object) -> Cost | None:
+    if isinstance(given, Real):
+        time = checks.number_or_inf("the cost", given, 0)
+        return None if time == math.inf else Polynomial([time])
+    return None if given is None else require_cost("the cost", given)
 
 
 def _attribute(data: Mapping[Any, Any], name: str) -> Any:

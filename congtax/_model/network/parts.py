@@ -13,6 +13,8 @@ from congtax._model.network.graph import Graph
 from congtax._model.network.inputs import Roads, Trips
 from congtax._model.resources import Resources
 
+NO_LIMITS_HERE = "a network takes no hard limits on loads; give the link a cost that rises steeply"
+
 
 class Parts(NamedTuple):
     graph: Graph
@@ -56,6 +58,10 @@ def assemble(roads: Roads, trips: Trips, agent_size: object, skip_unreachable: o
 def read_links(roads: Roads) -> tuple[Resources, Floats]:
     """The links' times and surcharges."""
     times = Resources(Names("link", roads.names).require_distinct(), roads.times, roads.place)
+    if times.core.limits.size:
+        with times.naming_errors(roads.place):
+            link = int(np.isfinite(times.core.limits).argmax())
+            raise ResourceError(f"its table ends in inf, but {NO_LIMITS_HERE}", link)
     given = np.zeros(len(times)) if roads.surcharges is None else roads.surcharges
     surcharges = np.array(given, np.float64)
     valid = np.isfinite(surcharges) & (surcharges >= 0)

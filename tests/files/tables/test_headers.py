@@ -7,17 +7,25 @@ import pytest
 import congtax as ct
 
 WEIGHTS = ["weight", "Weights", "size", "demand", "job_size", "cpuDemand", "Weight (kg)", "wieght"]
-CAPACITIES = ["capacity", "max_load", "maxLoad", "MAXLOAD", "limit", "cap", "quota", "capacities"]
+LIMITS = ["capacity", "max_load", "maxLoad", "MAXLOAD", "Max Loads"]
+CAPACITIES = ["limit", "cap", "quota", "capacities", "max_jobs"]
 
 
 @pytest.mark.parametrize("name", WEIGHTS + CAPACITIES)
 def test_columns_outside_the_model(read, name):
-    message = "outside the model.*" + ("give a count" if name in WEIGHTS else "rises steeply")
+    message = "outside the model.*give a count" if name in WEIGHTS else "a resource's max_load"
     with pytest.raises(ct.InputError, match=f"actions.csv: line 1: .*{message}"):
         read(f"agent,resource,{name}/a,p,2")
     with pytest.raises(ct.InputError, match=f"resources.csv: line .: .*{message}"):
         read("agent,resource/a,p", f"resource,c1,{name}/p,1,2")
     assert read(f"agent,resource,note_{name}/a,p,2") == read("agent,resource/a,p")
+
+
+@pytest.mark.parametrize("name", LIMITS)
+def test_a_limit_is_read_among_the_resources_alone(read, name):
+    assert read("agent,resource/a,p", f"resource,c1,{name}/p,1,2").max_loads == {"p": 2}
+    with pytest.raises(ct.InputError, match=r"actions\.csv: line 1: .*a resource's max_load"):
+        read(f"agent,resource,{name}/a,p,2")
 
 
 @pytest.mark.parametrize(
@@ -72,15 +80,19 @@ def document(resource=None, agent=None, **top):
     ("changes", "path", "message"),
     [
         ({"agent": {"weight": 2}}, "agents['a b'].weight is 2", "outside the model.*count"),
-        ({"resource": {"capacity": 2}}, "resources.fast.capacity is 2", "outside the model"),
-        ({"resource": {"max_load": 2}}, "resources.fast.max_load is 2", "outside the model"),
-        ({"capacities": {}}, "capacities is {}", "outside the model"),
+        ({"resource": {"capacity": 2}}, "resources.fast.capacity is 2", "a resource's max_load"),
+        ({"resource": {"max_load": "2"}}, "resources.fast.max_load is '2'", "expected"),
+        ({"resource": {"max_load": -2}}, "resources.fast:", "0 or more"),
+        ({"resource": {"max_load": 2}, "agent": {"cuont": 2}}, "agents['a b']:", "'count'"),
+        ({"agent": {"max_load": 2}}, "agents['a b'].max_load is 2", "a resource's max_load"),
+        ({"capacities": {}}, "capacities is {}", "a resource's max_load"),
         ({"agent": {"cuont": 2}}, "agents['a b']:", "did you mean 'count'"),
         ({"agent": {"actions": [[], ["road", "fsat"]]}}, "agents['a b'].actions[1][1]:", "'fast'"),
         ({"agent": {"actions": [["road", "road"]]}}, "agents['a b'].actions[0][1]:", "repeated"),
         ({"agent": {"actions": []}}, "agents['a b'].actions:", "no actions"),
         ({"agent": {"count": 0}}, "agents['a b'].count:", "whole number"),
-        ({"agent": {"fixed_costs": [-1]}}, "agents['a b'].fixed_costs[0]:", "0 or more"),
+        ({"agent": {"fixed_costs": [-1e300]}}, "agents['a b'].fixed_costs[0]:", "overflow"),
+        ({"agent": {"fixed_costs": [None]}}, "agents['a b'].fixed_costs:", "forbidden"),
         ({"agent": {"fixed_costs": [1, 2]}}, "agents['a b'].fixed_costs:", "one for each"),
         ({"resource": {"coefficients": [1, -1]}}, "resources.fast:", "decreas|negative"),
     ],

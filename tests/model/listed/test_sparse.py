@@ -41,7 +41,7 @@ def test_stored_zeros_and_repeats_mean_what_they_do_in_scipy():
 @pytest.mark.parametrize(
     ("dense", "options", "message"),
     [
-        ([[1, 0], [1, 2.5]], {}, r"matrix\[1, 1\] is 2.5.*outside the model.*matrix != 0"),
+        ([[1, 0], [1, 2.5]], {}, r"matrix\[1, 1\] is 2.5.*outside the model.*from_matrix"),
         ([[1, np.nan]], {}, r"matrix\[0, 1\] is nan"),
         ([[1, 0], [0, 0], [1, 0]], {}, "row 1 is all 0"),
         ([[1, 0], [0, 0]], {}, "row 1 is all 0"),
@@ -50,7 +50,7 @@ def test_stored_zeros_and_repeats_mean_what_they_do_in_scipy():
         ([[1, 0, 1]], {}, "2 costs for 3 columns"),
         ([[1, 0]], {"counts": [1, 2]}, "counts has 2 entries"),
         ([[1, 0]], {"fixed_costs": sparse.csr_array([[0, 3]])}, r"\[0, 1\] is 3.0; matrix is 0"),
-        ([[1, 0]], {"fixed_costs": sparse.csr_array([[-1, 0]])}, r"\[0, 0\] is -1.0"),
+        ([[1, 0]], {"fixed_costs": sparse.csr_array([[-np.inf, 0]])}, r"\[0, 0\] is -inf"),
         ([[1, 0]], {"fixed_costs": sparse.csr_array([[1]])}, "has shape"),
         ([[1, 0]], {"fixed_costs": [1]}, "must be sparse"),
     ],
@@ -65,3 +65,19 @@ def test_a_damaged_matrix_is_refused():
     matrix.indptr[1] = 10**6
     with pytest.raises(ct.InputError, match="damaged"):
         ct.Game.from_sparse(matrix, X)
+
+
+def test_a_free_choice_that_the_pattern_lost_is_a_warning():
+    minutes = sparse.csr_array(([0.0, 5, 3, 4], [0, 1, 0, 1], [0, 2, 4]))
+    with pytest.warns(UserWarning, match=r"fixed_costs\[0, 0\] is 0.0.*from_matrix") as told:
+        game = ct.Game.from_sparse(minutes != 0, ct.Table([0, 100]), fixed_costs=minutes)
+    assert told[0].filename == __file__ and ct.solve(game).cost == 8
+    assert ct.solve(ct.Game.from_matrix(minutes, costs=ct.Table([0, 100]))).cost == 4
+
+
+@pytest.mark.filterwarnings("error")
+def test_limits_rewards_and_forbidden_choices():
+    pattern = sparse.csr_array([[1, 1, 0]])
+    fixed = sparse.csr_array([[-2, np.inf, np.inf]])
+    game = ct.Game.from_sparse(pattern, X, fixed_costs=fixed, max_loads=[3, None, np.inf])
+    assert game.agents["0"].fixed_costs == (-2, np.inf) and game.max_loads == {"0": 3}
