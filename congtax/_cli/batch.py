@@ -48,6 +48,10 @@ def batch(
     say(f"{out} holds the results of {counted(tally.total, 'game')}{earlier}.")
     if tally.failed:
         note("error", f'{counted(tally.failed, "game")} failed; see the lines with an "error"')
+    if tally.overloaded:
+        where = 'see the solutions whose status is "infeasible" or "overloaded"'
+        note("error", f"{counted(tally.overloaded, 'game')} did not fit the limits; {where}")
+    if tally.failed or tally.overloaded:
         sys.exit(CHECK_FAILED)
 
 
@@ -64,6 +68,8 @@ def _progress() -> Iterator[Callable[[Tally], None]]:
                 return
             due = time.monotonic() + (_LOG_SECONDS if bar is None else 0.1)
             detail = f"{tally.done:,} of {counted(tally.total, 'game')}, {tally.failed:,} failed"
+            if tally.overloaded:
+                detail += f", {tally.overloaded:,} did not fit"
             if bar is None or task is None:
                 note("progress", detail)
             else:

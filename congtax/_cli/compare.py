@@ -51,12 +51,15 @@ def _describe(comparison: Comparison) -> str:
         "Costs exclude taxes. The factor is the worst case over all games with such costs.",
         *(f"{title}: {each.note}." for title, each in found.items() if each.note),
     ]
+    if comparison._offset:
+        start = number(comparison._offset)
+        lines.append(f"Shares and factors count costs from {start}, the least in fixed costs.")
     if comparison.status != "converged":
         lines.append(f"The run ended ({comparison.status}) before all {comparison.starts} starts.")
     if played:
         worst = {title: max(each.costs) for title, each in found.items() if each.costs}
         least = min(worst.values())
-        winners = [title for title, cost in worst.items() if cost <= least * (1 + 1e-12)]
+        winners = [title for title, cost in worst.items() if cost <= least + 1e-12 * abs(least)]
         lines.append(f"Cheapest worst equilibrium on this game: {', '.join(winners)}.")
     return "\n".join(lines)
 

@@ -11,14 +11,15 @@ from congtax._cli.output import number
 if TYPE_CHECKING:
     import rich.progress
 
-# Each phase's words, and its place among the five steps of a solve.
+# Each phase's words, and its place among the steps of a solve.
 _PHASES = {
-    "taxes": ("Designing taxes", 0),
-    "rounding": ("Rounding", 1),
-    "equilibrium": ("Settling the agents", 2),
-    "bound": ("Proving a lower bound", 3),
-    "polish": ("Polishing", 4),
-    "exact": ("Finding the optimum", 4),
+    "bound": ("Proving a lower bound", 0),
+    "polish": ("Polishing", 1),
+    "exact": ("Finding the optimum", 1),
+    "search": ("Searching for a proof", 2),
+    "taxes": ("Designing taxes", 3),
+    "rounding": ("Rounding", 0),  # the planner's answer and the taxes each have one
+    "equilibrium": ("Settling the agents", 4),
 }
 _STEPS = 5
 

@@ -1,5 +1,6 @@
 """`congtax solve`."""
 
+import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,14 @@ import congtax
 from congtax._base.atomic import write_files
 from congtax._base.errors import InputError
 from congtax._cli import options
+from congtax._cli.failures import CHECK_FAILED
 from congtax._cli.inputs import takes_game
 from congtax._cli.output import note, say, say_json
 from congtax._cli.progress import solve_progress
 from congtax._cli.summary import summarise
 from congtax._model.base import BaseGame
+from congtax._model.limits import why_no_taxes
+from congtax._reports.findings import overloaded
 from congtax._reports.folder import make_folder, output_files, require_room, stale_files
 from congtax._reports.page import is_report, page_path, render
 
@@ -29,7 +33,7 @@ def solve(
     game: BaseGame, as_json: bool, out: str | None, report: str | None, **settings: Any
 ) -> None:
     """Design taxes for GAME, find the taxed equilibrium and a near-optimal allocation, and say
-    how good they provably are.
+    how good they provably are. Exit 1 if the allocation does not fit GAME's hard limits.
 
     GAME is a game document, a table of actions, a TNTP network file, or a folder holding one of
     these or a GMNS network.
@@ -37,8 +41,9 @@ def solve(
     # The paths come first: a bad one should not cost a whole solve.
     page = None if report is None else _page(report)
     folder = None if out is None else make_folder(out)
+    taxed = settings["taxes"] and why_no_taxes(game) is None
     if folder is not None:
-        require_room(folder, game)
+        require_room(folder, game, taxed)
     with solve_progress() as callback:
         start = time.perf_counter()
         solution = congtax.solve(game, callback=callback, **settings)
@@ -48,11 +53,12 @@ def solve(
     files = {Path(folder or "", name): data for name, data in tables.items()}
     if page is not None:
         limits = {name: settings[name] for name in ("seed", "time_limit")}
-        files[page] = render(game, solution, congtax.equilibrium(game, **limits), _title())
+        untaxed = congtax.equilibrium(game, **limits) if taxed else None
+        files[page] = render(game, solution, untaxed, _title(taxed))
     if folder is None:
         write_files(files)
     else:
-        require_room(folder, game)  # again, as a solve can be long
+        require_room(folder, game, taxed)  # again, as a solve can be long
         write_files(files, stale_files(folder, tables))
         for old in filter(is_report, sorted(folder.glob("*.htm*"))):
             if page is None or not old.samefile(page):
@@ -60,12 +66,16 @@ def solve(
 
     if as_json:
         say_json(solution.to_dict())
-        return
-    say(summarise(game, solution, seconds) + ("\n" if files else ""))
-    if folder is not None:
-        say(f"Wrote {', '.join(tables)} to {folder}.")
-    if page is not None:
-        say(f"Wrote the report to {page}.")
+        if solution.overloads:
+            note("error", overloaded(game, solution))
+    else:
+        say(summarise(game, solution, seconds) + ("\n" if files else ""))
+        if folder is not None:
+            say(f"Wrote {', '.join(tables)} to {folder}.")
+        if page is not None:
+            say(f"Wrote the report to {page}.")
+    if solution.overloads:
+        sys.exit(CHECK_FAILED)
 
 
 def _page(report: str) -> Path:
@@ -77,6 +87,6 @@ def _page(report: str) -> Path:
     return page
 
 
-def _title() -> str:
+def _title(taxed: bool) -> str:
     source = Path(click.get_current_context().params["path"]).resolve()
-    return f"Congestion taxes for {source.name}"
+    return f"{'Congestion taxes' if taxed else 'Allocation'} for {source.name}"

@@ -7,14 +7,15 @@ from congtax._cli.demand import describe_demand
 from congtax._cli.output import columns, number
 from congtax._model.base import BaseGame
 from congtax._model.network.game import NetworkGame
-from congtax._reports.wording import percent
+from congtax._reports import findings
+from congtax._reports.wording import excess_over
 from congtax._results.solution import Solution
 
 _ENDINGS = {
     "time_limit": "The time limit cut the run short; the bounds still hold.",
     "stopped": "The run was stopped early; the bounds still hold.",
-    "stalled": "The taxes stalled above the tolerance, at a gap of {:.1e}; the bounds still hold.",
 }
+_STALLED = "The taxes stalled above the tolerance, at a gap of {:.1e}; the bounds still hold."
 
 
 def summarise(game: BaseGame, solution: Solution, seconds: float) -> str:
@@ -23,40 +24,57 @@ def summarise(game: BaseGame, solution: Solution, seconds: float) -> str:
     lines = [
         f"{size}, solved in {seconds:.2f} s ({solution.status}).",
         "",
-        columns(_figures(solution), "<><"),
+        columns(_planner_figures(solution) + _tax_figures(solution), "<><"),
         "",
-        f"The allocation {_quality(solution.cost, solution.lower_bound)}.",
     ]
+    bound, offset = solution.lower_bound, solution._offset
+    if solution.overloads:
+        lines.append(findings.overloaded(game, solution))
+    else:
+        lines.append(f"The allocation {_quality(solution.cost, bound, offset)}.")
     if solution.equilibrium is not None:
-        quality = _quality(solution.equilibrium.cost, solution.lower_bound)
-        lines.append(f"The taxed equilibrium {quality}.")
+        lines.append(f"The taxed equilibrium {_quality(solution.equilibrium.cost, bound, offset)}.")
     if solution.status in _ENDINGS:
-        lines.append(_ENDINGS[solution.status].format(solution.taxes.gap))
+        lines.append(_ENDINGS[solution.status])
+    if solution.taxes is None:
+        lines.append(findings.no_taxes(game))
+    elif solution.taxes.status == "stalled":
+        lines.append(_STALLED.format(solution.taxes.gap))
     if isinstance(game, NetworkGame):
         lines += ["", *describe_demand(game)]
     return "\n".join(lines)
 
 
-def _figures(solution: Solution) -> list[tuple[str, str, str]]:
+def _planner_figures(solution: Solution) -> list[tuple[str, str, str]]:
+    bound = (number(solution.lower_bound), "no allocation costs less")
+    use = "for a planner who can place the agents"
+    if solution.overloads:
+        bound = (bound[0], "no allocation that fits costs less")
+        use = "with each cost continued past its limit"
+    if solution.status == "infeasible":
+        bound = ("-", "no allocation fits")
+    return [("Lower bound", *bound), ("Best allocation", number(solution.cost), use)]
+
+
+def _tax_figures(solution: Solution) -> list[tuple[str, str, str]]:
+    ceiling, rho = solution.ceiling, solution.rho
+    if ceiling is None or rho is None:
+        return []
     settled = ("-", "not reached before the run ended")
     if solution.equilibrium is not None:
         paid = number(solution.equilibrium.revenue)
         settled = (number(solution.equilibrium.cost), f"selfish agents, who also pay {paid} in tax")
-    factor = number(solution.rho) if math.isfinite(solution.rho) else "infinite"
+    factor = number(rho) if math.isfinite(rho) else "infinite"
     return [
-        ("Lower bound", number(solution.lower_bound), "no allocation costs less"),
-        ("Best allocation", number(solution.cost), "for a planner who can place the agents"),
         ("Taxed equilibrium", *settled),
-        ("Ceiling", number(solution.ceiling), "no taxed equilibrium costs more"),
+        ("Ceiling", number(ceiling), "no taxed equilibrium costs more"),
         ("Factor rho", factor, "the paper's worst case for these costs"),
     ]
 
 
-def _quality(cost: float, bound: float) -> str:
-    """What the bound proves. The excess is rounded up, so that the claim stays true."""
+def _quality(cost: float, bound: float, offset: float = 0) -> str:
     if cost <= bound:
         return "is provably optimal"
-    excess = (cost - bound) / bound if bound > 0 else math.inf
-    if not math.isfinite(excess):
+    if (excess := excess_over(cost, bound, offset)) is None:
         return "has no proven ratio to the optimum, as the lower bound is 0"
-    return f"provably costs at most {percent(excess, up=True)} more than the optimum"
+    return f"provably costs at most {excess} more than the optimum"

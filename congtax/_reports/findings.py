@@ -1,8 +1,12 @@
 """What a solution says, in a planner's words."""
 
-from congtax._base.errors import counted
+from itertools import islice
+
+from congtax._base.errors import counted, quote
+from congtax._model.base import BaseGame
+from congtax._model.limits import why_no_taxes
 from congtax._reports.view import View
-from congtax._reports.wording import amount, percent, told_apart
+from congtax._reports.wording import amount, excess_over, percent, told_apart
 from congtax._results.solution import Solution
 
 MEANINGS = (
@@ -15,8 +19,9 @@ MEANINGS = (
 _ENDINGS = {
     "time_limit": "The time limit cut the run short.",
     "stopped": "The run was stopped early.",
-    "stalled": "The design of the taxes stalled short of its tolerance.",
 }
+_STALLED = "The design of the taxes stalled short of its tolerance."
+_MOST_NAMED = 10  # overloaded resources
 
 
 def size(view: View) -> str:
@@ -27,11 +32,29 @@ def size(view: View) -> str:
     return f"{text} Status: {view.solution.status.replace('_', ' ')}."
 
 
+def overloaded(game: BaseGame, solution: Solution) -> str:
+    """What an allocation's overloads mean, with the largest of them by name."""
+    verdict = "No allocation fits the limits."
+    if solution.status != "infeasible":
+        verdict = "No allocation that fits the limits was found; more effort or time may find one."
+    largest = sorted(solution.overloads.items(), key=lambda item: -item[1])
+    named = [f"{quote(name)} by {excess:,}" for name, excess in islice(largest, _MOST_NAMED)]
+    rest = f", and {len(largest) - len(named):,} more" * (len(largest) > len(named))
+    which = counted(len(largest), game._resources.names.kind)
+    return f"{verdict} This one overloads {which}: {', '.join(named)}{rest}."
+
+
+def no_taxes(game: BaseGame) -> str:
+    return f"There are no taxes: {why_no_taxes(game) or 'they were not asked for'}."
+
+
 def headline(view: View) -> str:
     solution, taxed = view.solution, view.solution.equilibrium
+    if solution.overloads:
+        return f"{overloaded(view.game, solution)} It costs {amount(solution.cost, 6)}."
     sentences = []
     if taxed is not None and view.untaxed is not None:
-        sentences.append(_effect(view.untaxed.cost, taxed.cost))
+        sentences.append(_effect(view.untaxed.cost, taxed.cost, solution._offset))
     if taxed is not None:
         sentences.append(f"Tax revenue is {amount(taxed.revenue)}, which is not counted as cost.")
         sentences.append(f"The taxed equilibrium {_quality(taxed.cost, solution)}.")
@@ -40,11 +63,11 @@ def headline(view: View) -> str:
     return " ".join(sentences)
 
 
-def _effect(before: float, after: float) -> str:
+def _effect(before: float, after: float, offset: float) -> str:
     old, new = told_apart([before, after])
     if old == new:
         return f"The total cost is {new} with and without the taxes."
-    share = f" by {percent(abs(after - before) / before)}," if before > 0 else ""
+    share = f" by {percent(abs(after - before) / before)}," if before > 0 and not offset else ""
     verb = "lower" if after < before else "raise"
     return f"The taxes {verb} the total cost{share} from {old} to {new}."
 
@@ -53,9 +76,9 @@ def _quality(cost: float, solution: Solution) -> str:
     bound = solution.lower_bound
     if cost <= bound:
         return "is provably optimal"
-    if bound <= 0:
+    if (excess := excess_over(cost, bound, solution._offset)) is None:
         return "has no proven distance to the optimum"
-    return f"is at most {percent((cost - bound) / bound, up=True)} above the optimum"
+    return f"is at most {excess} above the optimum"
 
 
 def caveats(view: View) -> str:
@@ -63,6 +86,10 @@ def caveats(view: View) -> str:
     sentences = []
     if view.solution.status in _ENDINGS:
         sentences.append(f"{_ENDINGS[view.solution.status]} The bounds still hold.")
+    if view.solution.taxes is None:
+        return " ".join([*sentences, no_taxes(view.game)])
+    if view.solution.taxes.status == "stalled":
+        sentences.append(f"{_STALLED} The bounds still hold.")
     if view.solution.equilibrium is None:
         sentences.append("No taxed equilibrium was reached, so the plots show the best allocation.")
     if view.untaxed is None:

@@ -17,15 +17,17 @@ from congtax._reports.geojson import link_features
 from congtax._results.solution import Solution
 
 
-def _header(headings: Sequence[str]) -> bytes:
-    return ",".join(headings).encode() + rb"\r?\n"
+def _header(headings: Sequence[str], added: Sequence[str] = ()) -> bytes:
+    """`added` are the last columns, which the files of earlier releases lack."""
+    optional = "".join(f"(,{heading})?" for heading in added)
+    return (",".join(headings) + optional).encode() + rb"\r?\n"
 
 
 # How each of our files begins. A file that begins otherwise is the user's, whatever its name.
 _COMMON = {
     "solution.json": rb'\{\s*"format":\s*"congtax-solution"',
     "assignments.csv": _header(result_tables.ASSIGNMENTS),
-    "resources.csv": _header(result_tables.RESOURCES),
+    "resources.csv": _header(result_tables.RESOURCES, result_tables.LIMITS),
     "taxes.csv": _header(result_tables.TAXES),
 }
 _NETWORK = {
@@ -36,6 +38,7 @@ _NETWORK = {
 }
 _MAP = {"links.geojson": rb'(?s)\{\s*"type":\s*"FeatureCollection".*"tax_parameter":'}
 _OPENINGS = _COMMON | _NETWORK | _MAP
+_OF_TAXES = ("taxes.csv", "equilibrium_paths.csv")
 
 
 def make_folder(path: PathLike) -> Path:
@@ -51,10 +54,10 @@ def make_folder(path: PathLike) -> Path:
     return folder
 
 
-def require_room(folder: Path, game: BaseGame) -> None:
+def require_room(folder: Path, game: BaseGame, taxed: bool) -> None:
     """Refuse a folder in which the output would replace the user's files, or pass for them."""
     mend = "give --out another folder"
-    for name in _names(game):
+    for name in _names(game, taxed):
         file = folder / name
         taken = file.is_dir() or (file.is_file() and file.stat().st_size > 0)
         if taken and not _is_ours(file):
@@ -79,10 +82,11 @@ def _is_ours(file: Path) -> bool:
         return re.match(_OPENINGS[file.name], stream.read(1 << 16)) is not None
 
 
-def _names(game: BaseGame) -> list[str]:
-    if not isinstance(game, NetworkGame):
-        return list(_COMMON)
-    return list(_OPENINGS if game._parts.graph.located().any() else _COMMON | _NETWORK)
+def _names(game: BaseGame, taxed: bool) -> list[str]:
+    openings = _COMMON
+    if isinstance(game, NetworkGame):
+        openings = _OPENINGS if game._parts.graph.located().any() else _COMMON | _NETWORK
+    return [name for name in openings if taxed or name not in _OF_TAXES]
 
 
 def output_files(game: BaseGame, solution: Solution) -> dict[str, bytes]:
@@ -90,8 +94,9 @@ def output_files(game: BaseGame, solution: Solution) -> dict[str, bytes]:
         "solution.json": encode_json(solution.to_dict()),
         "assignments.csv": encode_csv(result_tables.assignment_table(solution)),
         "resources.csv": encode_csv(result_tables.resource_table(game, solution)),
-        "taxes.csv": encode_csv(result_tables.tax_table(game, solution)),
     }
+    if solution.taxes is not None:
+        files["taxes.csv"] = encode_csv(result_tables.tax_table(game, solution))
     return files | _network_files(game, solution) if isinstance(game, NetworkGame) else files
 
 
@@ -100,9 +105,11 @@ def _network_files(game: NetworkGame, solution: Solution) -> dict[str, bytes]:
     files = {
         "links.csv": encode_csv(table),
         "paths.csv": encode_csv(paths.path_table(game, taxes, solution)),
-        "equilibrium_paths.csv": encode_csv(paths.path_table(game, taxes, solution.equilibrium)),
-        "flow.tntp": links.flow_file(game, solution),
     }
-    if "links.geojson" in _names(game):
+    if taxes is not None:
+        settled = paths.path_table(game, taxes, solution.equilibrium)
+        files["equilibrium_paths.csv"] = encode_csv(settled)
+    files["flow.tntp"] = links.flow_file(game, solution)
+    if "links.geojson" in _names(game, taxes is not None):
         files["links.geojson"] = encode_json(link_features(game._parts.graph, table))
     return files

@@ -9,6 +9,7 @@ import numpy as np
 from congtax._base.frozen import Floats
 from congtax._model.network.game import NetworkGame
 from congtax._model.network.link_costs import travel_times
+from congtax._reports.result_tables import cells
 from congtax._results.allocation import Allocation
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
@@ -19,9 +20,12 @@ HEADINGS += tuple("equilibrium_" + heading for heading in _TRAFFIC)
 FLOW_HEADER = "From\tTo\tVolume\tCost\n"
 
 
-def times_and_tolls(game: NetworkGame, taxes: Taxes, placed: Allocation) -> tuple[Floats, Floats]:
+def times_and_tolls(
+    game: NetworkGame, taxes: Taxes | None, placed: Allocation
+) -> tuple[Floats, Floats]:
+    """Without taxes the tolls are NaN."""
     loads, size = placed.loads.astype(np.float64), game.agent_size
-    tolls = taxes._at(np.arange(len(loads)), loads) / size
+    tolls = loads * np.nan if taxes is None else taxes._at(np.arange(len(loads)), loads) / size
     return travel_times(game._parts.times, loads, size), tolls
 
 
@@ -33,7 +37,7 @@ def link_table(game: NetworkGame, solution: Solution) -> dict[str, list[Any]]:
         "from": graph.node_ids(graph.tails),
         "to": graph.node_ids(graph.heads),
         **_traffic(game, taxes, solution, ""),
-        "tax_parameter": taxes.parameters.tolist(),
+        "tax_parameter": [None] * len(graph.tails) if taxes is None else taxes.parameters.tolist(),
         "surcharge": game._parts.surcharges.tolist(),
         **_traffic(game, taxes, solution.equilibrium, "equilibrium_"),
     }
@@ -48,13 +52,13 @@ def link_table(game: NetworkGame, solution: Solution) -> dict[str, list[Any]]:
 
 
 def _traffic(
-    game: NetworkGame, taxes: Taxes, placed: Allocation | None, prefix: str
+    game: NetworkGame, taxes: Taxes | None, placed: Allocation | None, prefix: str
 ) -> dict[str, list[Any]]:
     headings = [prefix + heading for heading in _TRAFFIC]
     if placed is None:
         return {heading: [None] * len(game._resources) for heading in headings}
     columns = placed.loads, placed.loads * game.agent_size, *times_and_tolls(game, taxes, placed)
-    return {heading: column.tolist() for heading, column in zip(headings, columns, strict=True)}
+    return {heading: cells(column) for heading, column in zip(headings, columns, strict=True)}
 
 
 def flow_file(game: NetworkGame, solution: Solution) -> bytes:

@@ -5,9 +5,12 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from congtax._base.atomic import write_file
 from congtax._base.checks import PathLike, as_path
 from congtax._base.errors import InputError, counted, quote
+from congtax._base.frozen import Floats, Integers
 from congtax._model.base import BaseGame
 from congtax._reports import findings
 from congtax._reports.markup import OPENING, document, figure, page_style, picture, table, tag
@@ -16,6 +19,7 @@ from congtax._reports.view import View
 from congtax._reports.wording import amount, percent, shortened
 from congtax._results.allocation import Equilibrium
 from congtax._results.solution import Solution
+from congtax._results.taxes import Taxes
 from congtax._solving.equilibrium import equilibrium
 
 _BUSIEST, _CURVES = 12, 6
@@ -33,13 +37,16 @@ def save_report(
 
     Args:
         path: A name that ends in .html or .htm.
-        untaxed: The equilibrium without taxes. By default it is `equilibrium(game)`.
+        untaxed: The equilibrium without taxes. By default it is `equilibrium(game)`, if the
+            solution has taxes.
     """
     target = page_path(path)
     if not isinstance(title, str):
         raise InputError(f"title is {quote(title)}; it must be text")
     View(game, solution, untaxed)  # a mismatch should not cost an equilibrium
-    write_file(target, render(game, solution, untaxed or equilibrium(game), title))
+    if untaxed is None and solution.taxes is not None:
+        untaxed = equilibrium(game)
+    write_file(target, render(game, solution, untaxed, title))
 
 
 def page_path(path: PathLike) -> Path:
@@ -58,11 +65,14 @@ def is_report(file: Path) -> bool:
         return stream.read(len(OPENING)) == OPENING.encode()
 
 
-def render(game: BaseGame, solution: Solution, untaxed: Equilibrium, title: str) -> bytes:
+def render(game: BaseGame, solution: Solution, untaxed: Equilibrium | None, title: str) -> bytes:
     view = View(game, solution, untaxed)
     with page_style():
-        parts = [*_opening(view), *_scale(view, untaxed), *_maps(view)]
-        parts += [*_busiest(view), *_curves(view), *_convergence(view)]
+        parts = [*_opening(view), *_scale(view, untaxed)]
+        if solution.taxes is None:
+            parts += _busiest(view)
+        else:
+            parts += [*_maps(view), *_busiest(view), *_curves(view), *_convergence(solution.taxes)]
     return document(shortened(title, 200), parts)
 
 
@@ -73,13 +83,16 @@ def _opening(view: View) -> Iterator[str]:
         yield tag("p", caveats, "warning")
 
 
-def _scale(view: View, untaxed: Equilibrium) -> Iterator[str]:
+def _scale(view: View, untaxed: Equilibrium | None) -> Iterator[str]:
+    if view.solution.overloads:
+        return
     yield tag("h2", "Total cost")
     yield tag("p", "Lower is better. The optimum lies between the first two rows.")
-    drawn = figure(2.6)
-    bounds.scale(view.solution, untaxed, ax=drawn.add_subplot())
-    yield picture(drawn, "The five costs, from the lower bound to the ceiling")
-    yield table(("Figure", "Meaning"), findings.MEANINGS)
+    drawn = figure(1.5 if view.solution.taxes is None else 2.6)
+    ax = bounds.scale(view.solution, untaxed, ax=drawn.add_subplot())
+    shown = [label.get_text() for label in ax.get_yticklabels()]
+    yield picture(drawn, "The costs in the table below, on one scale")
+    yield table(("Figure", "Meaning"), [row for row in findings.MEANINGS if row[0] in shown])
 
 
 def _maps(view: View) -> Iterator[str]:
@@ -109,7 +122,10 @@ def _busiest(view: View) -> Iterator[str]:
     if not len(chosen):
         yield tag("p", f"No {view.kind} is in use.")
         return
-    yield tag("p", f"The {view.kind}s on which crowding adds most to the cost, worst first.")
+    text = f"The {view.kind}s on which crowding adds most to the cost, worst first."
+    if view.limited:
+        text = f"The {view.kind}s that are over their limit or full come first."
+    yield tag("p", text)
     drawn = figure(1.0 + 0.4 * len(chosen))
     resources.loads(view.game, view.solution, view.untaxed, top=_BUSIEST, ax=drawn.add_subplot())
     yield picture(drawn, "The loads in the table below, as bars")
@@ -119,12 +135,35 @@ def _busiest(view: View) -> Iterator[str]:
     for state, x in loads.items():
         costs = view.game._resources.latency(x.astype(float))
         columns[f"Cost ({state})"] = costs[chosen] / view.size
-    columns[view.tax.capitalize()] = view.taxes(chosen, view.taxed.loads[chosen])
+    more, text = _tax_column(view, chosen) if view.solution.taxes else _limit_columns(view, chosen)
+    columns |= more
     names = [view.name(position, 120) for position in chosen.tolist()]
-    rows = zip(names, *(map(amount, column.tolist()) for column in columns.values()), strict=True)
+    rows = zip(names, *(map(_cell, column.tolist()) for column in columns.values()), strict=True)
     yield table((view.kind.capitalize(), *columns), rows, "numbers")
-    text = f"Each cost and {view.tax} is for one {view.user}. Costs never include the {view.tax}."
     yield tag("p", text, "note")
+
+
+def _cell(value: float) -> str:
+    return amount(value) if math.isfinite(value) else "–"
+
+
+def _tax_column(view: View, chosen: Integers) -> tuple[dict[str, Floats], str]:
+    text = f"Each cost and {view.tax} is for one {view.user}. Costs never include the {view.tax}."
+    return {view.tax.capitalize(): view.taxes(chosen, view.taxed.loads[chosen])}, text
+
+
+def _limit_columns(view: View, chosen: Integers) -> tuple[dict[str, Floats], str]:
+    """What stands in the place of the taxes, and its note."""
+    solution, text = view.solution, f"Each cost is for one {view.user}."
+    columns = {"Limit": view.limits[chosen]} if view.limited else {}
+    if solution.overloads:
+        columns["Overload"] = np.maximum(solution.loads - view.limits, 0)[chosen]
+    elif solution.prices is not None:
+        columns["Price"] = solution.prices[chosen] / view.size
+        text += (
+            f" The shadow price is about what one more {view.user} there would add to the total."
+        )
+    return columns, text
 
 
 def _curves(view: View) -> Iterator[str]:
@@ -146,8 +185,7 @@ def _curves(view: View) -> Iterator[str]:
     yield picture(drawn, f"The {view.tax} against the load, for the busiest {view.kind}s")
 
 
-def _convergence(view: View) -> Iterator[str]:
-    taxes = view.solution.taxes
+def _convergence(taxes: Taxes) -> Iterator[str]:
     yield tag("h2", "Convergence")
     yield tag(
         "p",

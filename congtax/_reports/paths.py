@@ -7,13 +7,14 @@ import numpy as np
 from congtax._files.text.csv_writer import Columns, as_words
 from congtax._model.network.game import NetworkGame
 from congtax._reports.links import times_and_tolls
+from congtax._reports.result_tables import cells
 from congtax._results.allocation import Allocation
 from congtax._results.taxes import Taxes
 
 HEADINGS = ("origin", "destination", "count", "vehicles", "travel_time", "toll", "links", "nodes")
 
 
-def path_table(game: NetworkGame, taxes: Taxes, placed: Allocation | None) -> Columns:
+def path_table(game: NetworkGame, taxes: Taxes | None, placed: Allocation | None) -> Columns:
     """A row for each path in use. Times and tolls are for one vehicle."""
     if placed is None:
         return dict.fromkeys(HEADINGS, ())
@@ -29,7 +30,7 @@ def path_table(game: NetworkGame, taxes: Taxes, placed: Allocation | None) -> Co
         graph.zone_ids(groups.destinations[picks.groups]),
         picks.amounts.astype(np.int64).tolist(),
         (picks.amounts * game.agent_size).tolist(),
-        *(np.bincount(owners, values[used], rows).tolist() for values in per_link),
+        *(cells(np.bincount(owners, values[used], rows)) for values in per_link),
         [" ".join(links[a:b].tolist()) for a, b in spans],
         [" ".join([tails[a], *heads[a:b].tolist()]) if a < b else "" for a, b in spans],
     )

@@ -4,10 +4,12 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from congtax._base.frozen import Floats, Integers
+from congtax._base.frozen import Integers
 from congtax._files.text.csv_writer import Columns, as_words
 from congtax._model.base import BaseGame
+from congtax._model.limits import whole_limits
 from congtax._results.allocation import Allocation
 from congtax._results.solution import Solution
 
@@ -17,6 +19,7 @@ RESOURCES = (
     *("resource", "load", "cost_per_agent", "tax", "tax_parameter"),
     *("equilibrium_load", "equilibrium_cost_per_agent", "equilibrium_tax"),
 )
+LIMITS = ("max_load", "overload", "price")  # the last columns of the resources
 TAXES = ("resource", "load", "cost_per_agent", "tax")
 
 
@@ -45,9 +48,17 @@ def resource_table(game: BaseGame, solution: Solution) -> Columns:
             return [[None] * len(everyone)] * 3
         return _charges(game, solution, everyone, placed.loads)
 
-    names, parameters = game._resources.names.texts, solution.taxes.parameters.tolist()
-    columns = names, *at(solution), parameters, *at(solution.equilibrium)
-    return dict(zip(RESOURCES, columns, strict=True))
+    blank, limits = np.full(len(everyone), np.nan), whole_limits(game)
+    columns = (
+        game._resources.names.texts,
+        *at(solution),
+        cells(blank if solution.taxes is None else solution.taxes.parameters),
+        *at(solution.equilibrium),
+        [None if limit is None else int(limit) for limit in cells(limits)],
+        np.maximum(solution.loads - limits, 0).astype(np.int64).tolist(),
+        cells(blank if solution.prices is None else solution.prices),
+    )
+    return dict(zip(RESOURCES + LIMITS, columns, strict=True))
 
 
 def tax_table(game: BaseGame, solution: Solution) -> Columns:
@@ -63,11 +74,12 @@ def _charges(
     """The load, cost and tax of each listed resource."""
     x = loads.astype(np.float64)
     costs = game._resources.core.taxed(positions, x, np.zeros(len(x)))
-    return [loads.tolist(), _cells(costs), _cells(solution.taxes._at(positions, x))]
+    taxes = x * np.nan if solution.taxes is None else solution.taxes._at(positions, x)
+    return [loads.tolist(), cells(costs), cells(taxes)]
 
 
-def _cells(values: Floats) -> list[Any]:
-    """A value that overflows is left blank."""
-    cells = values.astype(object)
-    cells[~np.isfinite(values)] = None
-    return list(cells)
+def cells(values: NDArray[Any]) -> list[Any]:
+    """A value that overflows, or is NaN for want of one, is left blank."""
+    column = values.astype(object)
+    column[~np.isfinite(values)] = None
+    return list(column)

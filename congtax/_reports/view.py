@@ -5,17 +5,28 @@ import numpy as np
 from congtax._base.errors import InputError, quote
 from congtax._base.frozen import Floats, Integers
 from congtax._model.base import BaseGame, require_game
+from congtax._model.limits import whole_limits
 from congtax._model.network.game import NetworkGame
 from congtax._reports.result_tables import under_taxes
 from congtax._reports.wording import shortened, shown
 from congtax._results.allocation import Equilibrium
 from congtax._results.solution import Solution
+from congtax._results.taxes import Taxes
 
 
 def require_solution(solution: object) -> Solution:
     if not isinstance(solution, Solution):
         raise InputError(f"solution is {quote(solution)}; give solve(game)")
     return solution
+
+
+def taxes_of(solution: object) -> Taxes:
+    if (taxes := require_solution(solution).taxes) is None:
+        raise InputError(
+            "the solution has no taxes to plot; it was solved with taxes=False, or its game has a "
+            "hard limit that can bind"
+        )
+    return taxes
 
 
 def settled(solution: Solution, untaxed: object) -> Equilibrium | None:
@@ -34,7 +45,7 @@ class View:
 
     def __init__(self, game: BaseGame, solution: Solution, untaxed: Equilibrium | None) -> None:
         self.game, self.solution = require_game(game), require_solution(solution)
-        if game._resources != solution.taxes._resources:
+        if game._resources != solution._resources:
             raise InputError("the solution belongs to another game; give solve(game)")
         self.untaxed, self.taxed = settled(solution, untaxed), under_taxes(solution)
         self.state = "Best allocation" if solution.equilibrium is None else "With taxes"
@@ -42,6 +53,8 @@ class View:
         self.size = 1.0 if self.network is None else self.network.agent_size
         self.user, self.tax = ("agent", "tax") if self.network is None else ("vehicle", "toll")
         self.kind = game._resources.names.kind
+        self.limited = bool(game._compiled.limits.size)  # a limit can bind
+        self.limits = whole_limits(game)
 
     def name(self, position: int, width: int) -> str:
         """A link's number says little, so its ends come with it."""
@@ -53,7 +66,7 @@ class View:
         return shortened(name, width)
 
     def taxes(self, positions: Integers, loads: Integers) -> Floats:
-        return self.solution.taxes._at(positions, loads.astype(np.float64)) / self.size
+        return taxes_of(self.solution)._at(positions, loads.astype(np.float64)) / self.size
 
     def peak_loads(self) -> Integers:
         loads = self.taxed.loads
@@ -63,8 +76,13 @@ class View:
         """The resources in use, by what crowding costs on them, x·(ℓ(x) − ℓ(1)), then by load.
 
         Load alone would put first what never slows down, such as a network's zone connectors.
+        Where limits can bind, the overloaded come first, and then the full ones by their price.
         """
         loads, latency = self.peak_loads().astype(np.float64), self.game._resources.latency
         crowding = loads * (latency(np.maximum(loads, 1)) - latency(np.ones(len(loads))))
-        order = np.lexsort((-loads, -crowding))[:count]
-        return order[loads[order] > 0]
+        keys = [-loads, -crowding]
+        if self.limited:
+            prices = 0 if self.solution.prices is None else self.solution.prices
+            keys += [np.where(loads >= self.limits, -prices, 1), np.minimum(self.limits - loads, 0)]
+        used = np.flatnonzero(loads)
+        return used[np.lexsort([key[used] for key in keys])[:count]]

@@ -44,3 +44,15 @@ def percent(share: float, up: bool = False) -> str:
     if up:
         value = math.ceil(value * 10**places) / 10**places
     return f"{value:,.{places}f}%"
+
+
+def excess_over(cost: float, bound: float, offset: float) -> str | None:
+    """How far a cost is above the bound, rounded up. None if that is no share of the bound.
+
+    Where fixed costs are negative a share would mislead, so it is an amount.
+    """
+    if offset < 0:
+        step = 10.0 ** max(math.floor(math.log10(cost - bound)) - 3, -300)
+        return amount(math.ceil((cost - bound) / step * (1 - 1e-14)) * step)
+    share = (cost - bound) / bound if bound > 0 else math.inf
+    return percent(share, up=True) if math.isfinite(share) else None

@@ -83,6 +83,8 @@ def _resolve_action(game: BaseGame, row: Row) -> None:
         row.action = min(matches, key=lambda k: fixed[k]) if fixed.size else matches[0]
     if not 0 <= row.action < last - first:
         raise InputError(f"{place} has no action {row.action}; they are 0 to {last - first - 1}")
+    if core.fixed_costs.size and core.fixed_costs[first + row.action] == np.inf:
+        raise InputError(f"{place}: action {row.action} is forbidden, as its fixed cost is inf")
     if row.resources is not None and sorted(row.resources) != sorted(used(row.action)):
         raise InputError(f"{place}: action {row.action} does not use {quote(row.resources)}")
     row.resources = used(row.action)

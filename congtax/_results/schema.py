@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from congtax._base import checks
+from congtax._base.documents import check_header, fit
 from congtax._base.errors import InputError, quote
 from congtax._base.frozen import Floats
 from congtax._base.names import Names
@@ -15,6 +16,7 @@ from congtax._base.records import Columns, Status
 from congtax._results.picks import Picks
 
 SOLUTION, TAXES = "congtax-solution", "congtax-taxes"
+LATEST_VERSION = 2  # of both; a document that uses nothing new is written as version 1
 Number = Annotated[float, msgspec.Meta(ge=-1e308, le=1e308)]  # so neither NaN nor infinite
 
 
@@ -35,6 +37,7 @@ class TaxesPart(_Strict):
     status: Status = "converged"
     history: list[Number] = []
     choices: list[Row] | None = None
+    prices: dict[str, Number] | None = None
 
 
 class TaxesDocument(TaxesPart, kw_only=True):
@@ -53,19 +56,30 @@ class EquilibriumPart(_Strict):
 class SolutionDocument(_Strict):
     status: Status
     cost: Number
-    lower_bound: Number
+    lower_bound: Number | None
     ratio: Number | None
-    ceiling: Number
+    ceiling: Number | None
     rho: Number | None
     assignments: list[Row]
     loads: dict[str, Number]
-    taxes: TaxesPart
+    taxes: TaxesPart | None
     equilibrium: EquilibriumPart | None
     prices: dict[str, Number] | None = None
+    price_bound: Number | None = None
+    overloads: dict[str, Number] = {}
+    offset: Number = 0.0
     resources: dict[str, Any] | None = None
     moves: list[Any] | None = None  # a session's; they say nothing of the game itself
     format: str = SOLUTION
     version: int = 1
+
+
+def read_solution(given: Any) -> SolutionDocument:
+    check_header(given, SOLUTION, LATEST_VERSION)
+    document: SolutionDocument = fit(given, SolutionDocument)
+    if document.taxes is not None and document.ceiling is None:
+        raise InputError("$.ceiling is null; a solution that has taxes has their ceiling")
+    return document
 
 
 def by_position(values: Mapping[str, float], names: Names, maximum: float = 1e300) -> Floats:

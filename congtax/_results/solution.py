@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from congtax._base import checks
 from congtax._base.checks import PathLike
-from congtax._base.documents import check_header, finite, fit, save_json
-from congtax._base.errors import InputError, located
-from congtax._base.frozen import Floats
+from congtax._base.documents import finite, save_json
+from congtax._base.errors import InputError, counted, located, quote
+from congtax._base.frozen import Floats, FrozenDict, Integers
 from congtax._base.names import Names
-from congtax._base.records import Solved, Status
+from congtax._base.records import OVER_LIMITS, Solved, Status
+from congtax._model.agent import MAX_AGENTS
 from congtax._model.base import BaseGame
 from congtax._model.resources import Resources
 from congtax._results.allocation import Allocation, Equilibrium
+from congtax._results.ratio import cost_ratio
 from congtax._results.schema import (
     SOLUTION,
     Row,
-    SolutionDocument,
     by_name,
     by_position,
+    read_solution,
     standalone_picks,
 )
 from congtax._results.taxes import Taxes
@@ -29,70 +33,112 @@ from congtax._results.taxes import Taxes
 class Solution(Allocation):
     """The best allocation found, the taxes, and where selfish agents settle under them.
 
-    Under every status, lower_bound ≤ optimum ≤ cost ≤ equilibrium.cost ≤ ceiling.
+    Unless there are `overloads`, lower_bound ≤ optimum ≤ cost ≤ equilibrium.cost ≤ ceiling.
 
     Attributes:
         status: "optimal" (the bound meets the cost), "converged", "time_limit", "stopped" (by the
-            callback) or "stalled" (the taxes' gap stopped falling above the tolerance).
-        lower_bound: No allocation costs less.
-        taxes: The paper's taxes.
+            callback) or "stalled" (the taxes' gap stopped falling above the tolerance). With
+            overloads it is "infeasible" (nothing fits) or "overloaded" (nothing that fits was
+            found).
+        lower_bound: No allocation that fits the limits costs less. It is inf if none fits.
+        taxes: The paper's taxes, or None if they were not asked for or a limit can bind.
         equilibrium: A pure Nash equilibrium under them, or None if the run ended first.
     """
 
     status: Status
     lower_bound: float
-    taxes: Taxes
+    taxes: Taxes | None
     equilibrium: Equilibrium | None
     _prices: Floats | None  # the witness of the lower bound
     _evaluations: float
+    _costs: Resources | None = None  # older pickles hold them in the taxes alone
+    _price_bound: float | None = None  # what the prices prove, where a search proved more
+    _excess: Integers | None = None  # over each resource's limit, unless all fit
+    _offset: float = 0.0
 
     @classmethod
     def _from_core(cls, game: BaseGame, raw: Solved) -> Self:
         settled = raw.equilibrium and Equilibrium._wrap(
             game, raw.equilibrium, revenue=raw.revenue, status="converged"
         )
+        core, excess = game._compiled, None
+        if raw.status in OVER_LIMITS:
+            excess = np.maximum(raw.best.loads - core.limits, 0).astype(np.int64)
         return cls._wrap(
             game,
             raw.best,
             status=raw.status,
             lower_bound=raw.bound,
-            taxes=Taxes._wrap(game, raw.relaxation),
+            taxes=raw.relaxation and Taxes._wrap(game, raw.relaxation),
             equilibrium=settled,
             _prices=raw.prices,
             _evaluations=raw.evaluations,
+            _costs=game._resources,
+            _price_bound=raw.price_bound,
+            _excess=excess,
+            _offset=core.offset,
         )
 
     @property
+    def _resources(self) -> Resources:
+        if self._costs is not None:
+            return self._costs
+        assert self.taxes is not None
+        return self.taxes._resources
+
+    @property
+    def prices(self) -> Floats | None:
+        """The shadow price of each resource, at which the lower bound holds.
+
+        A search may have proved more than they do. Under "infeasible" they only weigh the
+        resources that are too small. None if a loaded document lacks them.
+        """
+        return self._prices
+
+    @cached_property
+    def overloads(self) -> Mapping[str, int]:
+        """By name, how far each resource is past its limit. Empty when all fit."""
+        if self._excess is None:
+            return FrozenDict()
+        over = np.flatnonzero(self._excess)
+        names = map(self._resources.names.__getitem__, over.tolist())
+        return FrozenDict(zip(names, self._excess[over].tolist(), strict=True))
+
+    @property
     def ratio(self) -> float:
-        """cost / lower_bound: the allocation is within this factor of the optimum."""
-        if self.lower_bound > 0:
-            return self.cost / self.lower_bound
-        return math.inf if self.cost > 0 else 1.0
+        """cost / lower_bound: the allocation is within this factor of the optimum.
+
+        Each agent's least fixed cost, if negative, is first raised to 0. With overloads it is inf.
+        """
+        if self._excess is not None:
+            return math.inf
+        return cost_ratio(self.cost, self.lower_bound, self._offset)
 
     @property
-    def ceiling(self) -> float:
-        """No equilibrium under the taxes costs more."""
-        return self.taxes.ceiling
+    def ceiling(self) -> float | None:
+        """No equilibrium under the taxes costs more. None without taxes."""
+        return None if self.taxes is None else self.taxes.ceiling
 
     @property
-    def rho(self) -> float:
-        """The worst ρ among the resources."""
-        return self.taxes._resources.rho
+    def rho(self) -> float | None:
+        """The worst ρ among the resources. None without taxes."""
+        return None if self.taxes is None else self._resources.rho
 
     def to_dict(self) -> dict[str, Any]:
         """The solution document."""
-        settled, resources = self.equilibrium, self.taxes._resources
+        settled, resources, taxes = self.equilibrium, self._resources, self.taxes
+        added = self._added_in_version_2()
         return {
             "format": SOLUTION,
-            "version": 1,
+            "version": 2 if added else 1,
             "status": self.status,
             "cost": self.cost,
-            "lower_bound": self.lower_bound,
+            "lower_bound": finite(self.lower_bound),
             "ratio": finite(self.ratio),
             "ceiling": self.ceiling,
-            "rho": finite(self.rho),
+            "rho": taxes and finite(resources.rho),
             **super().to_dict(),
-            "taxes": self.taxes._part(),
+            "taxes": taxes and taxes._part(),
             "equilibrium": settled
             and {
                 "cost": settled.cost,
@@ -100,18 +146,29 @@ class Solution(Allocation):
                 "assignments": settled._picks.rows(),
             },
             "prices": None if self._prices is None else by_name(self._prices, resources.names),
+            **added,
             "resources": resources.to_document(),
         }
+
+    def _added_in_version_2(self) -> dict[str, Any]:
+        """Empty if version 1 can hold the solution."""
+        added: dict[str, Any] = {}
+        if self._price_bound is not None:
+            added["price_bound"] = self._price_bound
+        if self._offset:
+            added["offset"] = self._offset
+        if added or self.taxes is None or self.taxes._version() > 1:
+            added["overloads"] = dict(self.overloads)
+        return added
 
     @staticmethod
     def from_dict(d: Mapping[str, Any]) -> "Solution":
         """A solution from its document. Its claims are taken on trust; `verify` checks them."""
-        check_header(d, SOLUTION)
-        document: SolutionDocument = fit(d, SolutionDocument)
+        document = read_solution(d)
         if document.resources is None:
-            raise InputError("$.resources is missing; the taxes need the resources' costs")
+            raise InputError("$.resources is missing; a solution needs the resources' costs")
         resources = Resources.from_document(document.resources, "$.resources")
-        names, part = resources.names, document.equilibrium
+        names, part, taxes = resources.names, document.equilibrium, None
         with located("$.prices"):
             prices = None if document.prices is None else by_position(document.prices, names)
         settled = part and Equilibrium._of(
@@ -120,15 +177,21 @@ class Solution(Allocation):
             revenue=part.revenue,
             status="converged",
         )
+        if document.taxes is not None and document.ceiling is not None:
+            taxes = Taxes._from_part(document.taxes, document.ceiling, resources, "$.taxes")
         return Solution._of(
             **_placed(document.assignments, names, "$.assignments"),
             cost=document.cost,
             status=document.status,
-            lower_bound=document.lower_bound,
-            taxes=Taxes._from_part(document.taxes, document.ceiling, resources, "$.taxes"),
+            lower_bound=math.inf if document.lower_bound is None else document.lower_bound,
+            taxes=taxes,
             equilibrium=settled,
             _prices=prices,
             _evaluations=0.0,
+            _costs=resources,
+            _price_bound=document.price_bound,
+            _excess=_excess(document.overloads, names),
+            _offset=document.offset,
         )
 
     def save(self, path: PathLike) -> None:
@@ -136,10 +199,23 @@ class Solution(Allocation):
         save_json(path, self.to_dict())
 
     def __repr__(self) -> str:
+        rest = "" if self.taxes is None else f", ceiling={self.taxes.ceiling:.10g}"
+        if self.overloads:
+            rest += f", {counted(len(self.overloads), 'overload')}"
         return (
             f"Solution(status={self.status!r}, cost={self.cost:.10g}, "
-            f"lower_bound={self.lower_bound:.10g}, ceiling={self.ceiling:.10g})"
+            f"lower_bound={self.lower_bound:.10g}{rest})"
         )
+
+
+def _excess(overloads: Mapping[str, float], resources: Names) -> Integers | None:
+    if not overloads:
+        return None
+    excess = np.zeros(len(resources), np.int64)
+    with located("$.overloads"):
+        for name, amount in overloads.items():
+            excess[resources.find(name)] = checks.whole(quote(name), amount, 1, MAX_AGENTS)
+    return excess
 
 
 def _placed(rows: list[Row], resources: Names, path: str) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from congtax._model.costs import MAX_LOAD, shaped, whole_loads
 from congtax._model.resources import Resources
 from congtax._results.picks import Picks
 from congtax._results.schema import (
+    LATEST_VERSION,
     TAXES,
     TaxesDocument,
     TaxesPart,
@@ -32,7 +33,8 @@ class Taxes(Frozen):
         parameters: The parameter v of each resource's tax, in the game's order of resources.
         ceiling: No equilibrium under these taxes costs more, be it pure, mixed, correlated or
             coarse correlated. It holds under every status.
-        gap: The relaxation's duality gap over its value. ceiling·(1 − gap) ≤ ρ·optimum.
+        gap: The relaxation's duality gap over its value. ceiling·(1 − gap) ≤ ρ·optimum, once
+            each agent's least fixed cost, if negative, is raised to 0.
         status: "converged" if the gap met the tolerance.
     """
 
@@ -44,6 +46,7 @@ class Taxes(Frozen):
     _choices: Picks | None  # the fractional choices whose loads are the parameters
     _history: Floats  # the gap after each pass
     _evaluations: float
+    _prices: Floats | None = None  # at which the gap holds, unless that is p'(parameters)
 
     @classmethod
     def _wrap(cls, game: BaseGame, raw: Relaxed) -> Self:
@@ -56,6 +59,7 @@ class Taxes(Frozen):
             _choices=Picks.of(game, raw.picks),
             _history=raw.history,
             _evaluations=raw.evaluations,
+            _prices=raw.prices,
         )
 
     @overload
@@ -89,13 +93,19 @@ class Taxes(Frozen):
         return self.parameters[positions]
 
     def _part(self) -> dict[str, Any]:
-        return {
+        part = {
             "status": self.status,
             "gap": self.gap,
             "parameters": by_name(self.parameters, self._resources.names),
             "history": self._history.tolist(),
             "choices": self._choices and self._choices.rows(whole=False),
         }
+        if self._prices is not None:
+            part["prices"] = by_name(self._prices, self._resources.names)
+        return part
+
+    def _version(self) -> int:
+        return 1 if self._prices is None and not self._resources.core.limits.size else 2
 
     @classmethod
     def _from_part(cls, part: TaxesPart, ceiling: float, resources: Resources, path: str) -> Self:
@@ -104,6 +114,8 @@ class Taxes(Frozen):
         with located(f"{path}.choices"):
             rows = part.choices
             choices = None if rows is None else standalone_picks(rows, resources.names, whole=False)
+        with located(f"{path}.prices"):
+            prices = None if part.prices is None else by_position(part.prices, resources.names)
         return cls._of(
             parameters=parameters,
             ceiling=ceiling,
@@ -113,17 +125,18 @@ class Taxes(Frozen):
             _choices=choices,
             _history=np.array(part.history, np.float64),
             _evaluations=0.0,
+            _prices=prices,
         )
 
     def to_dict(self) -> dict[str, Any]:
         """The taxes document. It holds the resources' costs, so it stands without its game."""
-        header = {"format": TAXES, "version": 1, "ceiling": self.ceiling}
+        header = {"format": TAXES, "version": self._version(), "ceiling": self.ceiling}
         return {**header, **self._part(), "resources": self._resources.to_document()}
 
     @classmethod
     def from_dict(cls, d: Mapping[str, Any]) -> Self:
         """Taxes from their document."""
-        check_header(d, TAXES)
+        check_header(d, TAXES, LATEST_VERSION)
         document: TaxesDocument = fit(d, TaxesDocument)
         resources = Resources.from_document(document.resources, "$.resources")
         return cls._from_part(document, document.ceiling, resources, "$")

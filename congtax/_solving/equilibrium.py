@@ -8,6 +8,7 @@ from congtax._base.errors import InputError, located
 from congtax._base.records import Columns
 from congtax._base.run import Run
 from congtax._model.base import BaseGame, require_game
+from congtax._model.limits import require_no_binding_limit
 from congtax._results.allocation import Equilibrium
 from congtax._results.assignments import Assignments, picks_for
 from congtax._results.taxes import Taxes, require_taxes
@@ -50,6 +51,7 @@ def equilibrium(
     (16.0, 13.0)
     """
     run, seed = Run(time_limit), checks.seed(seed)
+    require_no_binding_limit(game, "an equilibrium of selfish agents")
     charge = charge_for(game, taxes)
     if start is None:
         return settle(game, charge, None if taxes is None else _rounded(game, taxes), seed, run)

@@ -4,6 +4,7 @@ from congtax import _core
 from congtax._base import checks
 from congtax._base.run import Run
 from congtax._model.base import BaseGame
+from congtax._model.limits import require_no_binding_limit
 from congtax._results.play import Play
 from congtax._results.taxes import Taxes
 from congtax._solving.equilibrium import charge_for
@@ -38,6 +39,7 @@ def no_regret(
     >>> play.cost <= play.average_cost <= taxes.ceiling + play.regret
     True
     """
+    require_no_binding_limit(game, "no-regret play")
     run, charge = Run(time_limit), charge_for(game, taxes)
     code = METHODS.index(checks.one_of("method", method, METHODS))
     rounds, seed = checks.whole("rounds", rounds, 1, MAX_ROUNDS), checks.seed(seed)

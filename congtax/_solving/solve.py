@@ -1,12 +1,10 @@
 """Designing taxes, and the whole solve."""
 
-import math
-
 from congtax import _core
 from congtax._base import checks
-from congtax._base.records import Relaxed
 from congtax._base.run import Callback, Run
 from congtax._model.base import BaseGame, require_game
+from congtax._model.limits import require_no_binding_limit, require_taxable
 from congtax._results.solution import Solution
 from congtax._results.taxes import Taxes
 
@@ -24,7 +22,7 @@ def design_taxes(
     """Design the paper's taxes: minimise Σ_r p_r(v_r) over fractional choices (Theorem 3).
 
     It stops when the duality gap is at most `tol` of the value. Taxes that a time limit cut short
-    are still valid, and so is their ceiling.
+    are still valid, and so is their ceiling. Under a hard limit that can bind there are no taxes.
 
     >>> import congtax as ct
     >>> roads = {"fast": ct.Polynomial([0, 1]), "slow": ct.Polynomial([4])}
@@ -35,14 +33,18 @@ def design_taxes(
     run = Run(time_limit, threads)
     checks.one_of("backend", backend, BACKENDS)
     compiled, tol = require_game(game)._compiled, checks.positive("tol", tol)
+    require_taxable(game)
     if backend != "native":
-        return Taxes._wrap(game, _relax_with(backend, game, tol, run))
+        from congtax._solving.backends import rounds  # SciPy is slow to import
+
+        return Taxes._wrap(game, rounds.relax(game, rounds.open_solver(backend, run), tol, run))
     return Taxes._wrap(game, _core.relax(compiled, None, tol, run.core()))
 
 
 def solve(
     game: BaseGame,
     *,
+    taxes: bool = True,
     tol: float = 1e-6,
     backend: str = "native",
     effort: float = 1,
@@ -51,15 +53,16 @@ def solve(
     threads: int = 1,
     callback: Callback | None = None,
 ) -> Solution:
-    """Design taxes, find the taxed equilibrium and a near-optimal allocation, and bound both.
+    """Find a near-optimal allocation and bound it, then design taxes and find their equilibrium.
 
     The answer is exact when no action has more than one resource. It depends on the game, the
     options and `seed`, but not on `threads`.
 
     Args:
+        taxes: False gives the planner's answer alone, as does a hard limit that can bind.
         tol: The duality gap to which the taxes are designed.
         backend: Who solves the relaxation: "native", "osqp", "clarabel" or "mosek".
-        effort: Scales the work of the polish; 0 skips it.
+        effort: Scales the work of the polish and of the search for a proof; 0 skips them.
         time_limit: Seconds after which the best answer so far comes back, with true bounds.
         callback: Called on this thread with a `Progress` after every pass; True stops the run.
 
@@ -71,27 +74,13 @@ def solve(
     """
     run = Run(time_limit, threads, callback)
     checks.one_of("backend", backend, BACKENDS)
-    tol, options = (
-        checks.positive("tol", tol),
-        (checks.number("effort", effort, 0), checks.seed(seed)),
-    )
+    tol, effort = checks.positive("tol", tol), checks.number("effort", effort, 0)
+    seed, taxes = checks.seed(seed), checks.flag("taxes", taxes)
     compiled = require_game(game)._compiled
-    if backend == "native":
-        return Solution._from_core(
-            game, _core.solve(compiled, None, tol, *options, True, run.core())
-        )
-    relaxed = _relax_with(backend, game, tol, run)
-    # Under an infinite tolerance the core takes the choices as they are, and calls them converged.
-    raw = _core.solve(compiled, relaxed.picks, math.inf, *options, True, run.core())
-    raw = raw._replace(
-        relaxation=raw.relaxation._replace(status=relaxed.status, history=relaxed.history)
-    )
-    if relaxed.status != "converged" and raw.status in ("optimal", "converged"):
-        raw = raw._replace(status=relaxed.status)
-    return Solution._from_core(game, raw)
+    if backend == "native" or not taxes:
+        raw = _core.solve(compiled, None, tol, effort, seed, taxes, run.core())
+        return Solution._from_core(game, raw)
+    require_no_binding_limit(game, f"backend {backend!r}")
+    from congtax._solving.backends.stages import solve_with  # SciPy is slow to import
 
-
-def _relax_with(backend: str, game: BaseGame, tol: float, run: Run) -> Relaxed:
-    from congtax._solving.backends.rounds import relax  # SciPy is slow to import
-
-    return relax(game, backend, tol, run)
+    return Solution._from_core(game, solve_with(backend, game, tol, effort, seed, run))

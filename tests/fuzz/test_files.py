@@ -21,14 +21,14 @@ from congtax._solving.batch.solver import Solver
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SAMPLES = Path(__file__).parents[1] / "samples"
-KINDS = ["game", "network", "solution", "network solution", "taxes"]
+KINDS = ["game", "network", "solution", "network solution", "taxes", "limited", "limited solution"]
 FOLDERS = ["cluster-tables", "town-gmns", "town-tntp"]
 
 
 @cache
 def document(kind):
     source = SAMPLES / "network-v1.json" if "network" in kind else EXAMPLES / "cluster.json"
-    made = ct.load(source)
+    made = ct.load(EXAMPLES / "capacities.json" if "limited" in kind else source)
     if "solution" in kind:
         made = ct.solve(made)
     return (ct.design_taxes(made) if "taxes" in kind else made).to_dict()

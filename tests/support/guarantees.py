@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from oracles import Oracle
+from scipy.optimize import brentq
 
 import congtax as ct
 
@@ -52,12 +53,41 @@ def check_taxes(game, taxes):
     assert y.min() >= 0
     np.testing.assert_allclose(owners @ y, oracle.counts, rtol=1e-11)
     np.testing.assert_allclose(uses @ y, taxes.parameters, rtol=1e-9)
-    pairs, fixed = (
-        list(zip(oracle.costs, taxes.parameters, strict=True)),
-        np.concatenate(oracle.fixed),
-    )
-    value = fixed @ y + sum(ct.poisson_cost(cost, v) for cost, v in pairs)
-    assert taxes.ceiling == pytest.approx(value, rel=1e-8, abs=0)
-    prices = fixed + uses.T @ np.array([ct.poisson_cost(cost, v, 1) for cost, v in pairs])
-    cheapest = owners.T @ np.minimum.reduceat(prices, starts[:-1])
-    assert y @ (prices - cheapest) == pytest.approx(taxes.gap * value, rel=1e-6, abs=1e-10 * value)
+    # Each agent's least fixed cost, if negative, is raised to 0, and a table's finite part goes on.
+    shifts = np.array([min(0, *own) for own in oracle.fixed])
+    fixed = np.concatenate(oracle.fixed) - owners.T @ shifts
+    allowed, offset = fixed < np.inf, shifts @ oracle.counts
+    assert not y[~allowed].any()
+    costs = [finite_part(cost) for cost in oracle.costs]
+    pairs = list(zip(costs, taxes.parameters, strict=True))
+    value = fixed[allowed] @ y[allowed] + sum(ct.poisson_cost(cost, v) for cost, v in pairs)
+    assert taxes.ceiling - offset == pytest.approx(value, rel=1e-8, abs=-1e-15 * offset)
+    own = taxes.to_dict().get("prices")
+    prices = list(own.values()) if own else [ct.poisson_cost(cost, v, 1) for cost, v in pairs]
+    quotes = fixed + uses.T @ np.array(prices)
+    cheapest = np.minimum.reduceat(quotes, starts[:-1])
+    gap, size = y[allowed] @ (quotes - owners.T @ cheapest)[allowed], value
+    if own:
+        reach = ((uses[:, allowed] @ owners[:, allowed].T) > 0) @ np.array(oracle.counts)
+        least = map(least_net_cost, costs, prices, 2.0 * reach + 4)
+        gap = max(value - cheapest @ oracle.counts - sum(least), 0)
+        size += 0.1 * cheapest @ oracle.counts
+    assert gap == pytest.approx(taxes.gap * value, rel=1e-6, abs=1e-10 * size)
+
+
+def finite_part(cost):
+    if not isinstance(cost, ct.Table):
+        return cost
+    return ct.Table([value for value in cost.values if value < np.inf] or [0])
+
+
+def least_net_cost(cost, price, most):
+    """The least p(u) − price·u for u from 0 to `most`."""
+
+    def slope(u):
+        return ct.poisson_cost(cost, u, 1) - price
+
+    u = 0.0 if slope(0.0) >= 0 else most
+    if slope(0.0) < 0 < slope(most):
+        u = brentq(slope, 0, most, xtol=1e-300, maxiter=2000)
+    return ct.poisson_cost(cost, u) - price * u

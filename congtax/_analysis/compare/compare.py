@@ -15,6 +15,7 @@ from congtax._base.frozen import FrozenDict
 from congtax._base.records import Status
 from congtax._base.run import Run
 from congtax._model.base import BaseGame
+from congtax._model.limits import require_taxable
 from congtax._results.allocation import Equilibrium
 from congtax._results.taxes import Taxes
 from congtax._solving.equilibrium import charge_for, settle
@@ -42,9 +43,11 @@ class _Trial:
         if self.worst is None or reached.cost > self.worst.cost:
             self.worst = reached
 
-    def result(self, lower_bound: float) -> Mechanism:
+    def result(self, lower_bound: float, offset: float) -> Mechanism:
         fields = {name: getattr(self, name) for name in ("best", "worst", "factor", "note")}
-        return Mechanism._of(costs=tuple(self.costs), _lower_bound=lower_bound, **fields)
+        return Mechanism._of(
+            costs=tuple(self.costs), _lower_bound=lower_bound, _offset=offset, **fields
+        )
 
 
 def compare(
@@ -71,7 +74,9 @@ def compare(
     """
     run = Run(time_limit, threads)
     starts, seed = checks.whole("starts", starts, 1, MAX_STARTS), checks.seed(seed)
+    require_taxable(game)
     solution = solve(game, effort=0, time_limit=run.remaining(), seed=seed, threads=threads)
+    assert solution.taxes is not None
     terms, costs = monomials_of(game._resources), game._resources.core
     trials = {
         "none": _rated(_core.Charge.untaxed(costs), terms, marginal=False),
@@ -81,13 +86,16 @@ def compare(
     }
     seeds = np.random.SeedSequence(seed).generate_state(starts, np.uint64).tolist()
     status = _play(game, list(trials.values()), seeds, run)
-    bound = solution.lower_bound
+    bound, offset = solution.lower_bound, game._compiled.offset
     return Comparison._of(
-        mechanisms=FrozenDict({name: trial.result(bound) for name, trial in trials.items()}),
+        mechanisms=FrozenDict(
+            {name: trial.result(bound, offset) for name, trial in trials.items()}
+        ),
         lower_bound=bound,
         taxes=solution.taxes,
         starts=starts,
         status=status,
+        _offset=offset,
     )
 
 

@@ -1,6 +1,5 @@
 """What each way to tax does to one game."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +7,7 @@ from congtax._base.documents import finite
 from congtax._base.frozen import Frozen
 from congtax._base.records import Status
 from congtax._results.allocation import Equilibrium
+from congtax._results.ratio import cost_ratio
 from congtax._results.taxes import Taxes
 
 FORMAT = "congtax-comparison"
@@ -31,23 +31,22 @@ class Mechanism(Frozen):
     factor: float | None
     note: str | None
     _lower_bound: float
+    _offset: float = 0.0
 
     @property
     def best_ratio(self) -> float | None:
-        """best.cost / lower_bound."""
+        """best.cost / lower_bound, with negative fixed costs raised as in `Solution.ratio`."""
         return self._ratio(self.best)
 
     @property
     def worst_ratio(self) -> float | None:
-        """worst.cost / lower_bound."""
+        """worst.cost / lower_bound, likewise."""
         return self._ratio(self.worst)
 
     def _ratio(self, reached: Equilibrium | None) -> float | None:
         if reached is None:
             return None
-        if self._lower_bound > 0:
-            return reached.cost / self._lower_bound
-        return math.inf if reached.cost > 0 else 1.0
+        return cost_ratio(reached.cost, self._lower_bound, self._offset)
 
     def _figures(self, reached: Equilibrium | None) -> dict[str, Any] | None:
         if reached is None:
@@ -89,16 +88,18 @@ class Comparison(Frozen):
     taxes: Taxes
     starts: int
     status: Status
+    _offset: float = 0.0
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, without the assignments, as `congtax compare --json` prints them."""
         return {
             "format": FORMAT,
-            "version": 1,
+            "version": 2 if self._offset else 1,
             "status": self.status,
             "starts": self.starts,
             "lower_bound": self.lower_bound,
             "ceiling": self.taxes.ceiling,
+            **({"offset": self._offset} if self._offset else {}),
             "mechanisms": {name: each.to_dict() for name, each in self.mechanisms.items()},
         }
 

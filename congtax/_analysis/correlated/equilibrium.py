@@ -11,6 +11,7 @@ from congtax._base import records
 from congtax._base.errors import InputError
 from congtax._base.frozen import FrozenList, Integers
 from congtax._model.base import BaseGame, require_game
+from congtax._model.limits import require_no_binding_limit
 from congtax._results.allocation import Allocation
 from congtax._results.taxes import Taxes
 from congtax._solving.equilibrium import charge_for
@@ -40,11 +41,17 @@ def correlated_equilibrium(game: BaseGame, taxes: Taxes | None = None) -> Correl
             "a correlated equilibrium needs a constraint for every two actions of an agent, and a "
             f"network's paths are not listed; {_INSTEAD}"
         )
-    sizes = np.diff(core.agent_ptr).astype(np.int64)
+    require_no_binding_limit(game, "a correlated equilibrium")
+    # As in `Swaps`, only allowed actions are numbered from here on.
+    allowed = np.arange(len(core.action_ptr) - 1)
+    if core.fixed_costs.size:
+        allowed = allowed[core.fixed_costs < np.inf]
+    starts = np.searchsorted(allowed, core.agent_ptr)
+    sizes = np.diff(starts)
     choosers = core.counts * (sizes > 1)
     pairs = float(choosers @ (sizes * (sizes - 1)))
     _require_at_most(MAX_SWAPS, pairs, "swaps (ordered pairs of an agent's actions)")
-    uses = float(choosers @ np.diff(core.action_ptr[core.agent_ptr]))
+    uses = float(np.repeat(choosers, sizes) @ np.diff(core.action_ptr)[allowed])
     _require_at_most(MAX_USES, uses, "resources listed in the agents' actions")
     groups = np.repeat(np.arange(len(sizes)), choosers.astype(np.int64))
     swaps = _core.Swaps(core, charge_for(game, taxes))
@@ -55,9 +62,9 @@ def correlated_equilibrium(game: BaseGame, taxes: Taxes | None = None) -> Correl
     # Profiles that differ only in which member of a group does what are one allocation.
     merged: dict[Profile, float] = defaultdict(float)
     for profile, chance in zip(*lottery, strict=True):
-        actions = np.sort(core.agent_ptr[groups] + np.array(profile, np.int64))
+        actions = np.sort(starts[groups] + np.array(profile, np.int64))
         merged[tuple(actions.tolist())] += chance
-    allocations = [_allocation(game, sizes, actions) for actions in merged]
+    allocations = [_allocation(game, allowed, sizes, actions) for actions in merged]
     order = np.argsort([allocation.cost for allocation in allocations], kind="stable")
     return CorrelatedEquilibrium._of(
         probabilities=np.array(list(merged.values()))[order],
@@ -73,14 +80,14 @@ def _require_at_most(limit: int, size: float, what: str) -> None:
         )
 
 
-def _allocation(game: BaseGame, sizes: Integers, actions: Profile) -> Allocation:
+def _allocation(game: BaseGame, allowed: Integers, sizes: Integers, actions: Profile) -> Allocation:
     """One member on each of `actions`, and the agents with no choice on their only action."""
     core = game._compiled
     owners = np.repeat(np.arange(len(sizes), dtype=np.uint32), sizes)
     amounts = (core.counts * (sizes == 1))[owners]
     np.add.at(amounts, np.array(actions, np.intp), 1)
     used = np.flatnonzero(amounts)
-    positions = (used - core.agent_ptr[owners[used]]).astype(np.uint32)
+    positions = (allowed[used] - core.agent_ptr[owners[used]]).astype(np.uint32)
     no_paths = np.zeros(len(used) + 1, np.uint32), np.zeros(0, np.uint32)
     columns = records.Columns(owners[used], positions, amounts[used], *no_paths)
     return Allocation._wrap(game, _core.allocation(core, columns))

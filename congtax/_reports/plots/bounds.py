@@ -1,12 +1,13 @@
 """How good the answer is, and how the design of the taxes got there."""
 
 import math
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from congtax._reports.plots import canvas
-from congtax._reports.view import require_solution, settled
+from congtax._reports.view import require_solution, settled, taxes_of
 from congtax._reports.wording import percent, told_apart
 from congtax._results.allocation import Equilibrium
 from congtax._results.solution import Solution
@@ -23,7 +24,8 @@ def scale(
 
     Each has its own row, so labels stay apart however close the costs are. The scale is the
     percentage above the lower bound, logarithmic where the figures call for it. If the bound is 0,
-    it is the cost itself.
+    or fixed costs are negative, it is the amount above the bound. Without taxes, their rows are
+    left out.
 
     Args:
         untaxed: `equilibrium(game)`. Without it, its row is left out.
@@ -37,12 +39,17 @@ def scale(
         ("Untaxed equilibrium", None if free is None else free.cost, canvas.UNTAXED),
         ("Ceiling", solution.ceiling, canvas.BOUND),
     ]
-    if untaxed is None:
-        del rows[3]
+    wanted = True, True, solution.taxes is not None, untaxed is not None, solution.taxes is not None
+    rows = list(compress(rows, wanted))
+    if solution.overloads:
+        reason = "The allocation is over a limit, so the bound says nothing of its cost."
+        return canvas.nothing(canvas.axes_for(ax, (9, 1)), reason)
     known = {y: cost for y, (_, cost, _) in enumerate(rows) if cost is not None}
     texts = dict(zip(known, told_apart(list(known.values())), strict=True))
-    relative = bound > 1e-100 * max(known.values())
-    places = {y: 100 * _excess(cost, bound) if relative else cost for y, cost in known.items()}
+    relative = not solution._offset and bound > 1e-100 * max(known.values())
+    places = {
+        y: 100 * _excess(cost, bound) if relative else cost - bound for y, cost in known.items()
+    }
 
     ax = canvas.axes_for(ax, (9, 2.8))
     for y, (_, _, colour) in enumerate(rows):
@@ -59,6 +66,8 @@ def scale(
     ax.tick_params("y", length=0, pad=10)
     ax.grid(axis="x", color=canvas.FAINT)
     _cost_axis(ax, [place for place in places.values() if place > 0], relative)
+    if solution._offset:
+        ax.set_xlabel("Cost above the lower bound")
     return ax
 
 
@@ -87,7 +96,7 @@ def _cost_axis(ax: "Axes", places: list[float], relative: bool) -> None:
 
 def convergence(result: Solution | Taxes, *, ax: "Axes | None" = None) -> "Axes":
     """The relative duality gap after each pass of the design of the taxes."""
-    gaps = (result if isinstance(result, Taxes) else require_solution(result).taxes)._history
+    gaps = (result if isinstance(result, Taxes) else taxes_of(result))._history
     ax = canvas.axes_for(ax, (7, 2.8))
     if not len(gaps):
         return canvas.nothing(ax, "No passes are on record.")

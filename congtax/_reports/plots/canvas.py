@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 TAXED, UNTAXED, BEST, BOUND, FAINT = "#0072b2", "#e69f00", "#009e73", "#5f6b76", "#dde1e5"
+LIMIT, OVER = "#1c242b", "#d55e00"
 _WIDE_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Droid Sans Fallback"),
     *("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS"),

@@ -7,9 +7,10 @@ import numpy as np
 
 from congtax._base import checks
 from congtax._base.errors import InputError, quote
+from congtax._base.frozen import Integers
 from congtax._model.base import BaseGame
 from congtax._reports.plots import canvas
-from congtax._reports.view import View
+from congtax._reports.view import View, taxes_of
 from congtax._reports.wording import amount
 from congtax._results.allocation import Equilibrium
 from congtax._results.solution import Solution
@@ -28,6 +29,8 @@ def loads(
 ) -> "Axes":
     """The loads of the `top` resources where crowding costs most, with and without taxes.
 
+    Hard limits that can bind are marked, and the overloaded and full resources come first.
+
     Args:
         untaxed: `equilibrium(game)`. Without it, only the loads under the taxes are drawn.
     """
@@ -43,13 +46,25 @@ def loads(
     for k, (label, placed, colour) in enumerate(series):
         values, shift = placed.loads[chosen] * view.size, (k - (len(series) - 1) / 2) * height
         bars = ax.barh(rows + shift, values, height, color=colour, label=label)
-        ax.bar_label(bars, list(map(amount, values.tolist())), padding=3, fontsize="small")
+        ax.bar_label(bars, list(map(amount, values.tolist())), padding=5, fontsize="small")
+    if view.limited:
+        _mark_limits(view, chosen, ax)
     ax.set_yticks(rows, [view.name(r, 40) for r in chosen.tolist()], **canvas.literal())
     ax.set(xlabel=f"Load ({view.user}s)", ylim=(len(chosen) - 0.5, -0.5), xmargin=0.1)
     ax.tick_params("y", length=0)
     _load_ticks(ax, 7)
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, borderpad=0)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, borderpad=0)
     return ax
+
+
+def _mark_limits(view: View, chosen: Integers, ax: "Axes") -> None:
+    """A limit far past every load is left out, as it would squeeze the bars."""
+    limits, carried = view.limits[chosen], view.solution.loads[chosen]
+    if (over := np.flatnonzero(carried > limits)).size:
+        excess = carried[over] - limits[over]
+        ax.barh(over, excess, 0.78, left=limits[over], color=canvas.OVER, label="Overload")
+    if (near := np.flatnonzero(limits <= 2 * carried.max())).size:
+        ax.vlines(limits[near], near - 0.46, near + 0.46, color=canvas.LIMIT, lw=2, label="Limit")
 
 
 def tax_curves(
@@ -65,6 +80,7 @@ def tax_curves(
         resources: One name or several. By default, the six where crowding costs most.
     """
     view = View(game, solution, None)
+    taxes_of(solution)
     if resources is None:
         chosen = view.busiest(6).tolist()
     elif isinstance(resources, str | int | np.integer):

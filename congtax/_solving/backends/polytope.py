@@ -37,29 +37,36 @@ def fill(groups: Indices, weights: Floats, counts: Floats) -> Floats:
 
 
 class Shares(Polytope):
-    """One variable for each action: the share of its group that takes it."""
+    """One variable for each allowed action: the share of its group that takes it.
+
+    A group's least fixed cost, if negative, is raised to 0.
+    """
 
     def __init__(self, game: _core.Game) -> None:
         self._counts, self._first = game.counts, game.agent_ptr
-        groups, actions = len(self._counts), len(game.action_ptr) - 1
-        self._owners = np.repeat(np.arange(groups, dtype=np.uint32), np.diff(self._first))
+        groups, listed = len(self._counts), len(game.action_ptr) - 1
+        fixed = game.fixed_costs if game.fixed_costs.size else np.zeros(listed)
+        self._allowed = np.flatnonzero(fixed < np.inf)
+        owners = np.repeat(np.arange(groups, dtype=np.uint32), np.diff(self._first))
+        self._owners, actions = owners[self._allowed], len(self._allowed)
         self._sizes = self._counts[self._owners]
         self.balance = sparse.csr_matrix(
             (np.ones(actions), (self._owners, np.arange(actions))), (groups, actions)
         )
         self.totals = np.ones(groups)
-        columns = np.repeat(np.arange(actions), np.diff(game.action_ptr))
+        columns = np.repeat(np.arange(listed), np.diff(game.action_ptr))
         self.uses = sparse.csr_matrix(
-            (self._sizes[columns], (game.resources, columns)), (len(game.reach), actions)
-        )
-        self.fixed = game.fixed_costs * self._sizes if game.fixed_costs.size else np.zeros(actions)
+            (self._counts[owners[columns]], (game.resources, columns)), (len(game.reach), listed)
+        )[:, self._allowed]
+        shifts = np.minimum(np.minimum.reduceat(fixed, self._first[:-1]), 0)
+        self.fixed = (fixed[self._allowed] - shifts[self._owners]) * self._sizes
 
     def project(self, x: Floats) -> Columns:
         used = np.flatnonzero(x > 0)
         groups, unread = self._owners[used], np.zeros(0, np.uint32)
-        actions = (used - self._first[groups]).astype(np.uint32)
+        actions = (self._allowed[used] - self._first[groups]).astype(np.uint32)
         return Columns(groups, actions, fill(groups, x[used], self._counts), unread, unread)
 
     def locate(self, choices: Columns) -> Floats:
-        actions = self._first[choices.groups] + choices.actions
+        actions = np.searchsorted(self._allowed, self._first[choices.groups] + choices.actions)
         return np.bincount(actions, choices.amounts, len(self._sizes)) / self._sizes

@@ -33,9 +33,8 @@ def open_solver(backend: str, run: Run) -> Solver:
     return solver
 
 
-def relax(game: BaseGame, backend: str, tol: float, run: Run) -> Relaxed:
+def relax(game: BaseGame, solver: Solver, tol: float, run: Run) -> Relaxed:
     """As `_core.relax`, which here only makes the greedy start and evaluates choices."""
-    solver = open_solver(backend, run)
     if not game.num_agents:
         return _evaluate(game, None)
     search = _Search(game, solver)
@@ -80,7 +79,7 @@ class _Search:
     def advance(self, tol: float) -> None:
         before = self._point
         x = self._polytope.locate(before.picks)
-        program = self._pose(x, before.ceiling)
+        program = self._pose(x, self._value(before))
         # An interior-point run starts afresh, so a rough answer would save it little.
         goal = min(tol, 1e-6) if self._solver.conic else min(max(self._least_gap, tol), 0.1)
         z = self._solver.solve(program, max(1e-3 * goal * self._tightening, 1e-14))
@@ -89,9 +88,13 @@ class _Search:
         after = self._point
         if after.gap > 0.5 * before.gap:
             self._tightening = max(0.1 * self._tightening, 1e-4)
-        fell = after.ceiling < before.ceiling * (1 - 1e-10)
+        fell = self._value(after) < self._value(before) * (1 - 1e-10)
         self.idle = 0 if fell or after.gap < 0.9 * self._least_gap else self.idle + 1
         self._least_gap = min(self._least_gap, after.gap)
+
+    def _value(self, point: Relaxed) -> float:
+        """The ceiling as the programmes see it, with no negative fixed cost."""
+        return point.ceiling - self._game._compiled.offset
 
     def _pose(self, x: Floats, ceiling: float) -> Program:
         """An exact programme is posed again only if its scale turns out to be far off."""
@@ -106,7 +109,7 @@ class _Search:
 
     def _move(self, x: Floats, answer: Floats) -> None:
         reached = self._visit(answer)
-        if _better(reached, self._point) and reached.gap < 0.5 * self._point.gap:
+        if self._better(reached, self._point) and reached.gap < 0.5 * self._point.gap:
             self._point = reached
             return
         target = self._polytope.locate(reached.picks)
@@ -116,13 +119,12 @@ class _Search:
 
     def _visit(self, x: Floats) -> Relaxed:
         point = _evaluate(self._game, self._polytope.project(x))
-        if _better(point, self.best):
+        if self._better(point, self.best):
             self.best = point
         return point
 
-
-def _better(new: Relaxed, old: Relaxed) -> bool:
-    """By the ceiling, but by the gap where that tells more: it falls only as the ceiling's root."""
-    if abs(new.ceiling - old.ceiling) <= min(new.gap, old.gap, 1e-6) * old.ceiling:
-        return new.gap < old.gap
-    return new.ceiling < old.ceiling
+    def _better(self, new: Relaxed, old: Relaxed) -> bool:
+        """By the ceiling, but by the gap where that tells more: it falls as the ceiling's root."""
+        if abs(new.ceiling - old.ceiling) <= min(new.gap, old.gap, 1e-6) * self._value(old):
+            return new.gap < old.gap
+        return new.ceiling < old.ceiling

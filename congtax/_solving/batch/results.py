@@ -15,6 +15,7 @@ import msgspec
 
 from congtax._base.documents import check_header, encode_json
 from congtax._base.errors import InputError, located, printable, quote
+from congtax._base.records import OVER_LIMITS
 from congtax._solving.batch.solver import Outcome
 
 FORMAT = "congtax-batch"
@@ -28,13 +29,17 @@ class Stamp(NamedTuple):
     options: dict[str, Any]
 
 
+class _Solution(msgspec.Struct, gc=False):
+    status: str = ""
+
+
 class _Line(msgspec.Struct, gc=False):
     format: str
     version: int
     inputs: str
     options: dict[str, Any]
     index: int
-    solution: msgspec.Raw = msgspec.Raw()
+    solution: _Solution | None = None
     error: str | None = None
 
 
@@ -42,7 +47,8 @@ _DECODER = msgspec.json.Decoder(_Line)
 
 
 def encode_line(stamp: Stamp, index: int, source: str, outcome: Outcome) -> bytes:
-    line = {"format": FORMAT, "version": 1, "index": index, "source": source, **stamp._asdict()}
+    header = {"format": FORMAT, "version": 2 if "taxes" in stamp.options else 1}
+    line = {**header, "index": index, "source": source, **stamp._asdict()}
     if not isinstance(outcome, Exception):
         return encode_json({**line, "solution": outcome.to_dict()})
     kind = "" if isinstance(outcome, InputError) else f"{type(outcome).__name__}: "
@@ -82,16 +88,18 @@ def _lock(file: BinaryIO) -> None:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
-def resume(file: BinaryIO, stamp: Stamp, total: int) -> tuple[int, int]:
-    """Count the results and the failures among them, and only then cut off a torn last line."""
+def resume(file: BinaryIO, stamp: Stamp, total: int) -> tuple[int, int, int]:
+    """Count the results, errors and overloaded solutions, and only then cut off a torn line."""
     size = file.seek(0, os.SEEK_END)
-    done = failed = kept = file.seek(0)
+    done = failed = overloaded = kept = file.seek(0)
     try:
         for raw in file:
             with located(f"{file.name}: line {done + 1}"):
                 if kept + len(raw) == size and _is_torn(raw, first=not done):
                     break
-                failed += _check(raw, stamp, done, total).error is not None
+                solution = _check(raw, stamp, done, total).solution
+            failed += solution is None
+            overloaded += solution is not None and solution.status in OVER_LIMITS
             done, kept = done + 1, kept + len(raw)
     except InputError as error:
         raise InputError(f"{error}. The file is untouched; choose another --out") from None
@@ -100,7 +108,7 @@ def resume(file: BinaryIO, stamp: Stamp, total: int) -> tuple[int, int]:
     file.seek(max(kept - 1, 0))
     if file.read(1) not in (b"", b"\n"):  # the last result is whole but for its ending
         file.write(b"\n")
-    return done, failed
+    return done, failed, overloaded
 
 
 def _is_torn(raw: bytes, first: bool) -> bool:
@@ -118,15 +126,17 @@ def _check(raw: bytes, stamp: Stamp, index: int, total: int) -> _Line:
         line = _DECODER.decode(raw)
     except (msgspec.DecodeError, UnicodeError, RecursionError):
         raise InputError("it is not a batch result that this release reads") from None
-    check_header({"format": line.format, "version": line.version}, FORMAT)
+    check_header({"format": line.format, "version": line.version}, FORMAT, 2)
     if line.inputs != stamp.inputs:
         raise InputError("these results are for other inputs")
+    if (taxed := line.options.get("taxes", True)) != stamp.options.get("taxes", True):
+        raise InputError(f"these results are for a run {'without' if taxed else 'with'} --no-taxes")
     for name, value in stamp.options.items():
         if (saved := line.options.get(name)) != value:
             flag = "--" + name.replace("_", "-")
             raise InputError(f"these results are for {flag} {quote(saved)}, not {quote(value)}")
     if line.index != index or index >= total:
         raise InputError(f"game {line.index} is out of place, so lines were added or removed")
-    if bool(line.solution) == (line.error is not None):
+    if (line.solution is None) == (line.error is None):
         raise InputError("it must hold a solution or an error")
     return line

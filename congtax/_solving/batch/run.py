@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 from congtax._base.errors import InputError
+from congtax._base.records import OVER_LIMITS
 from congtax._solving.batch.inputs import Inputs
 from congtax._solving.batch.ordered import map_in_order
 from congtax._solving.batch.results import Stamp, encode_line, open_results, resume
@@ -28,6 +29,13 @@ class Tally:
     resumed: int
     done: int
     failed: int
+    overloaded: int  # solved, but over a limit
+
+
+class _Result(NamedTuple):
+    line: bytes
+    failed: bool
+    overloaded: bool
 
 
 class _LineMaker:
@@ -39,17 +47,22 @@ class _LineMaker:
     def weigh(self, entry: _Entry) -> float:
         return self._solver.weigh(entry[1][1])
 
-    def __call__(self, entry: _Entry, stop: Event | None) -> tuple[bytes, bool]:
+    def __call__(self, entry: _Entry, stop: Event | None) -> _Result:
         return self.line(entry, self._solver(entry[1][1], stop))
 
-    def line(self, entry: _Entry, outcome: Outcome) -> tuple[bytes, bool]:
+    def line(self, entry: _Entry, outcome: Outcome) -> _Result:
         index, (source, _) = entry
-        return encode_line(self._stamp, index, source, outcome), isinstance(outcome, Exception)
+        line = encode_line(self._stamp, index, source, outcome)
+        if isinstance(outcome, Exception):
+            return _Result(line, failed=True, overloaded=False)
+        return _Result(line, failed=False, overloaded=outcome.status in OVER_LIMITS)
 
 
 def answer_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that the answers depend on, as JSON holds them."""
     kept = {name: options[name] for name in ("tol", "backend", "effort", "time_limit", "seed")}
+    if not options["taxes"]:  # left out otherwise, as in version 1
+        kept["taxes"] = False
     return {name: None if value == math.inf else value for name, value in kept.items()}
 
 
@@ -65,8 +78,8 @@ def run_batch(
     total, fingerprint = inputs.survey()
     stamp = Stamp(fingerprint, options)
     with open_results(out) as file:
-        done, failed = resume(file, stamp, total)
-        tally, maker = Tally(total, done, done, failed), _LineMaker(solver, stamp)
+        done, failed, overloaded = resume(file, stamp, total)
+        tally, maker = Tally(total, done, done, failed, overloaded), _LineMaker(solver, stamp)
         if done == total:
             return tally
         show(tally)
@@ -75,11 +88,12 @@ def run_batch(
             cluster as executor,
             closing(map_in_order(maker, entries, workers, executor, maker.line)) as lines,
         ):
-            for line, is_error in lines:
-                file.write(line)
+            for result in lines:
+                file.write(result.line)
                 file.flush()
                 tally.done += 1
-                tally.failed += is_error
+                tally.failed += result.failed
+                tally.overloaded += result.overloaded
                 show(tally)
                 if tally.done == total or time.monotonic() - synced > _SYNC_SECONDS:
                     os.fsync(file.fileno())

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from numbers import Integral
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+import numpy as np
+
 from congtax import _core
 from congtax._base import checks
 from congtax._base.errors import InputError, ResourceError, counted, located, quote, suggest
@@ -16,6 +18,7 @@ from congtax._base.run import Run
 from congtax._model.agent import MAX_AGENTS, Actions, Agent, pack_agents
 from congtax._model.base import require_game
 from congtax._model.costs import Cost, require_cost
+from congtax._model.limits import whole_limits
 from congtax._model.listed.game import Game
 from congtax._model.resources import Resources
 from congtax._results.picks import Picks
@@ -24,6 +27,7 @@ from congtax._solving.solve import solve
 
 _NONE = 2**32 - 1  # the core's "no index"
 _LOCAL_TOL = 1e-3
+_NO_LIMITS = "a session takes no hard limits; use a steep finite cost, or solve the game afresh"
 _DEFAULTS = dict(inspect.getfullargspec(solve).kwonlydefaults or {})
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -75,6 +79,9 @@ class Session:
     def __init__(self, game: Game, **solve_options: Any) -> None:
         if not isinstance(require_game(game), Game):
             raise InputError("a session needs a game with listed actions; solve a network afresh")
+        if (limited := np.isfinite(whole_limits(game))).any():
+            name = quote(game._resources.names[int(limited.argmax())])
+            raise InputError(f"resource {name} has a limit, but {_NO_LIMITS}")
         self._options = _checked(solve_options)
         self._roster = _core.Roster(game._compiled)
         self._ids = {name: position for position, name in enumerate(game._agents.texts)}
@@ -126,7 +133,7 @@ class Session:
         """Add a resource, for agents that are added later to use."""
         name, position = _new("resource", name, self._positions), len(self._positions)
         with located(f"resource {quote(name)}"):
-            self._roster.set_cost(position, require_cost("the cost", cost)._compiled)
+            self._roster.set_cost(position, _compiled("the cost", cost))
         self._positions[name] = position
         self._resource_names.append(name)
         self._resources = None
@@ -134,7 +141,7 @@ class Session:
     @_exclusive
     def set_cost(self, name: str, cost: Cost) -> None:
         position = self._positions[_known("resource", name, self._positions)]
-        self._roster.set_cost(position, require_cost(f"the cost of {quote(name)}", cost)._compiled)
+        self._roster.set_cost(position, _compiled(f"the cost of {quote(name)}", cost))
         self._resources = None
 
     @_exclusive
@@ -229,12 +236,21 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
     options: dict[str, Any] = {**_DEFAULTS, "tol": None, **given}
     if options["backend"] != "native":
         raise InputError("a session keeps the native solver's state, so it takes no other backend")
+    if not checks.flag("taxes", options.pop("taxes")):
+        raise InputError("a session always keeps its taxes; for taxes=False, solve the game afresh")
     Run(options["time_limit"], options["threads"], options["callback"])
     if options["tol"] is not None:
         options["tol"] = checks.positive("tol", options["tol"])
     options["effort"] = checks.number("effort", options["effort"], 0)
     options["seed"] = checks.seed(options["seed"])
     return options
+
+
+def _compiled(name: str, cost: Cost) -> _core.Costs:
+    compiled = require_cost(name, cost)._compiled
+    if compiled.limits.size:
+        raise InputError(f"{name} ends in inf, but {_NO_LIMITS}")
+    return compiled
 
 
 def _new(kind: str, name: str, known: Mapping[str, int]) -> str:

@@ -39,8 +39,9 @@ def test_version_1_samples(kind):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "needs a later congtax"),
+        ({"version": 3}, "needs a later congtax"),
         ({"parameters": {"a": -1}}, r"\$.parameters: 'a' has -1"),
+        ({"prices": {"a": -1}}, r"\$.prices: 'a' has -1"),
         ({"parameters": {}}, "'a' is missing"),
         ({"parameters": {"a": 1, "b": 1}}, "unknown resource 'b'"),
         ({"ceiling": float("nan")}, r"\$.ceiling"),

@@ -29,12 +29,17 @@ def test_no_time(backend):
 @each_backend
 def test_a_callback_stops_the_run(backend):
     seen = []
-    solution = ct.solve(
-        GAME, backend=backend, tol=1e-15, callback=lambda p: seen.append(p) or p.step == 1
-    )
+
+    def stop(progress):
+        seen.append(progress)
+        return (progress.phase, progress.step) == ("taxes", 1)
+
+    solution = ct.solve(GAME, backend=backend, tol=1e-15, callback=stop)
     check_solution(GAME, solution)
     assert solution.status == solution.taxes.status == "stopped"
-    assert [(p.phase, p.step) for p in seen] == [("taxes", 0), ("taxes", 1)]
+    assert [(p.phase, p.step) for p in seen[-2:]] == [("taxes", 0), ("taxes", 1)]
+    planned = ct.solve(GAME, taxes=False)  # which did not wait for the back end
+    assert solution.cost <= planned.cost and solution.lower_bound >= planned.lower_bound
     assert solution.ceiling == pytest.approx(seen[-1].value)
 
 

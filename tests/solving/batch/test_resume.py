@@ -47,7 +47,8 @@ def test_a_cut_anywhere_is_mended(batch, few, out):
 
 
 @pytest.mark.parametrize(
-    "change", ["--seed 1", "--tol 0.1", "--effort 2", "--time-limit 9", "--backend osqp", ""]
+    "change",
+    ["--seed 1", "--tol 0.1", "--effort 2", "--time-limit 9", "--backend osqp", "--no-taxes", ""],
 )
 def test_other_options_or_inputs_are_refused(batch, few, out, change):
     batch(few)
@@ -62,7 +63,7 @@ def test_other_options_or_inputs_are_refused(batch, few, out, change):
 def test_foreign_and_damaged_files_are_left_alone(batch, few, out):
     batch(few)
     a, b, c, _ = out.read_bytes().splitlines(keepends=True)
-    later = a.replace(b'"version":1', b'"version":2', 1)
+    later = a.replace(b'"version":1', b'"version":3', 1)
     for content in b"notes", b"notes\n", b'{"a": 1}', a + c, a + a, a + b[:50] + b"\n" + c, later:
         out.write_bytes(content)
         assert batch(few).exit_code == 2 and out.read_bytes() == content
