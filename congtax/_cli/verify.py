@@ -27,14 +27,21 @@ def verify(game: BaseGame, solution: str, as_json: bool) -> None:
     if as_json:
         say_json(found.to_dict())
     else:
-        rows = [("holds", claim, "") for claim in found.passed]
-        say(columns(rows + [("FAILS", *failure) for failure in found.failures.items()], "<<<"))
-        failed = f"{counted(len(found.failures), 'claim')} failed: {', '.join(found.failures)}."
-        cost = (
-            ""
-            if found.cost is None
-            else f" The allocation is feasible and costs {number(found.cost)}."
-        )
-        say(f"\n{'Every claim holds.' if found.ok else failed}{cost}")
+        say(_describe(found))
     if not found.ok:
         sys.exit(CHECK_FAILED)
+
+
+def _describe(found: congtax.Verification) -> str:
+    rows = [("holds", claim, "") for claim in found.passed]
+    rows += [("unchecked", *part) for part in found.unchecked.items()]
+    rows += [("FAILS", *failure) for failure in found.failures.items()]
+    verdict = "Every claim holds."
+    if not found.ok:
+        verdict = f"{counted(len(found.failures), 'claim')} failed: {', '.join(found.failures)}."
+    elif found.unchecked:
+        verdict = f"Every claim holds, as far as {', '.join(found.unchecked)} can be rechecked."
+    if found.cost is not None:
+        state = "feasible" if found._fits else "over a limit"
+        verdict += f" The allocation is {state} and costs {number(found.cost)}."
+    return f"{columns(rows, '<<<')}\n\n{verdict}"

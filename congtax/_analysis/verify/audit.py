@@ -6,14 +6,17 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from congtax._analysis.verify.claims import Auditor, require_equal
+from congtax._analysis.verify import duals
+from congtax._analysis.verify.claims import TOLERANCE, Auditor, require_equal
 from congtax._analysis.verify.verification import Verification
-from congtax._base.documents import check_header, fit
+from congtax._base.documents import fit
 from congtax._base.errors import InputError, quote
 from congtax._base.frozen import FrozenDict, FrozenList
+from congtax._base.records import OVER_LIMITS
 from congtax._model.base import BaseGame
 from congtax._results.picks import Picks
-from congtax._results.schema import SOLUTION, Number, SolutionDocument
+from congtax._results.ratio import cost_ratio
+from congtax._results.schema import Number, SolutionDocument, TaxesPart, read_solution
 
 _Found = TypeVar("_Found")
 
@@ -31,6 +34,8 @@ class Audit:
         self._game, self._auditor = game, Auditor(game)
         self._passed: list[str] = []
         self._failures: dict[str, str] = {}
+        self._unchecked: dict[str, str] = {}
+        self._fits = True
 
     def _check(self, claim: str, test: Callable[..., _Found], *arguments: Any) -> _Found | None:
         try:
@@ -48,54 +53,107 @@ class Audit:
             else set()
         )
         if keys & {"format", "lower_bound", "ceiling", "taxes", "equilibrium"}:
-            check_header(given, SOLUTION)
-            document: SolutionDocument = fit(given, SolutionDocument)
-            cost = self._allocation(document.assignments, document.cost, document.loads)
-            self._bounds(document, document.cost if cost is None else cost)
-            self._taxes(document)
-        elif "assignments" in keys:
-            foreign: _Foreign = fit(given, _Foreign)
-            cost = self._allocation(foreign.assignments, foreign.cost, foreign.loads)
+            cost = self._solution(read_solution(given))
         else:
-            cost = self._allocation(given, None, None)
+            cost = self._foreign(fit(given, _Foreign) if "assignments" in keys else _Foreign(given))
         return Verification._of(
-            passed=FrozenList(self._passed), failures=FrozenDict(self._failures), cost=cost
+            passed=FrozenList(self._passed),
+            failures=FrozenDict(self._failures),
+            unchecked=FrozenDict(self._unchecked),
+            cost=cost,
+            _fits=self._fits,
         )
 
     def _equal(self, claim: str, claimed: float | None, found: float, slack: float = 0.0) -> None:
         self._check(claim, require_equal, claimed, found, slack)
 
-    def _allocation(
-        self, rows: Any, cost: float | None, loads: Mapping[str, float] | None
-    ) -> float | None:
-        if (picks := self._check("assignments", self._auditor.feasible, rows)) is None:
+    def _allocation(self, document: SolutionDocument | _Foreign) -> tuple[Picks, float] | None:
+        auditor = self._auditor
+        if (picks := self._check("assignments", auditor.feasible, document.assignments)) is None:
             return None
-        found = self._auditor.cost(picks)
-        if loads is not None:
-            self._check("loads", self._auditor.require_loads, loads, picks)
-        if cost is not None:
-            self._check("cost", self._auditor.require_cost, cost, found)
-        return found
+        found, self._fits = auditor.cost(picks), not auditor.excess(picks).any()
+        if document.loads is not None:
+            self._check("loads", auditor.require_loads, document.loads, picks)
+        if document.cost is not None:
+            self._check("cost", auditor.require_cost, document.cost, found)
+        return picks, found
 
-    def _bounds(self, document: SolutionDocument, cost: float) -> None:
-        bound = document.lower_bound
-        self._check("lower_bound", self._auditor.require_bound, bound, document.prices)
-        self._equal("ratio", document.ratio, cost / bound if bound > 0 else math.inf if cost else 1)
-        self._check("status", _require_status, document, cost - self._auditor.rounding(cost))
-        rho = self._auditor.curves.rho()
-        self._equal("rho", document.rho, rho, 1e-6 * (rho - 1) if rho < math.inf else 0)
+    def _foreign(self, document: _Foreign) -> float | None:
+        """It cannot own up to an overload, so it has to fit."""
+        if (placed := self._allocation(document)) is None:
+            return None
+        if self._auditor.limited:
+            self._check("max_loads", self._auditor.require_fit, placed[0])
+        return placed[1] if self._fits else None
+
+    def _solution(self, document: SolutionDocument) -> float | None:
+        auditor = self._auditor
+        picks, cost = self._allocation(document) or (None, document.cost)
+        if picks is None:
+            self._fits = not document.overloads
+        elif auditor.limited or document.overloads:
+            self._check("overloads", auditor.require_overloads, document.overloads, picks)
+        if auditor.offset or document.offset:
+            self._equal("offset", document.offset, auditor.offset)
+        self._bounds(document, cost)
+        if document.taxes is not None and not auditor.limited:
+            rho = auditor.curves.rho()
+            self._equal("rho", document.rho, rho, 1e-6 * (rho - 1) if rho < math.inf else 0)
         if document.resources is not None:
             self._check("resources", _require_costs, document.resources, self._game)
+        if document.taxes is None:
+            for claim in ("ceiling", "rho", "equilibrium"):
+                if getattr(document, claim) is not None:
+                    self._failures[claim] = "it is given, but there are no taxes"
+        elif auditor.limited:
+            self._failures["taxes"] = "they do not exist, as the game has a limit that can bind"
+        else:
+            self._taxes(document, document.taxes)
+        return None if picks is None else cost
 
-    def _taxes(self, document: SolutionDocument) -> None:
-        auditor, taxes, settled = self._auditor, document.taxes, document.equilibrium
+    def _bounds(self, document: SolutionDocument, cost: float) -> None:
+        auditor, prices, by_prices = self._auditor, document.prices, document.price_bound
+        bound = math.inf if document.lower_bound is None else document.lower_bound
+        rounding = auditor.rounding(cost)
+        if by_prices is not None:
+            self._check("price_bound", duals.require_bound, auditor, by_prices, prices)
+            self._searched(bound, by_prices, cost + rounding if self._fits else math.inf)
+        elif bound == math.inf:
+            self._check("lower_bound", duals.require_infeasible, auditor, prices)
+        else:
+            self._check("lower_bound", duals.require_bound, auditor, bound, prices)
+        # A cost that passes may differ in its last bits, which counting from the offset magnifies.
+        counted = document.cost if abs(document.cost - cost) <= rounding else cost
+        ratio = cost_ratio(counted, bound, document.offset) if self._fits else math.inf
+        self._equal("ratio", document.ratio, ratio)
+        self._check("status", _require_status, document, bound, cost - rounding, self._fits)
+
+    def _searched(self, bound: float, by_prices: float, highest: float) -> None:
+        """A search leaves no witness, so its bound can only be refuted."""
+        if bound > highest:
+            self._failures["lower_bound"] = "the allocation itself fits and costs less"
+        elif bound < by_prices:
+            self._failures["lower_bound"] = f"it is below the price_bound of {by_prices:.17g}"
+        else:
+            rest = "that nothing fits" if bound == math.inf else f"the rest, up to {bound:.12g},"
+            rechecked = "prove" if "price_bound" in self._passed else "are said to prove"
+            self._unchecked["lower_bound"] = (
+                f"its prices {rechecked} {by_prices:.12g}; {rest} comes from a search, which "
+                "leaves no witness"
+            )
+
+    def _taxes(self, document: SolutionDocument, taxes: TaxesPart) -> None:
+        auditor, settled = self._auditor, document.equilibrium
         choices = self._check("taxes.choices", auditor.feasible, taxes.choices, False)
         if choices is None:
             self._failures["ceiling"] = "the fractional choices that prove it do not hold"
         else:
             self._check("taxes.parameters", auditor.require_loads, taxes.parameters, choices, 1e-9)
-            self._equal("ceiling", document.ceiling, auditor.cost(choices, "poisson"))
-            self._check("taxes.gap", auditor.require_gap, taxes.gap, choices)
+            value = auditor.cost(choices, "poisson")
+            # Negative fixed costs can cancel the rest, but not its error.
+            slack = TOLERANCE * min(value - auditor.offset, -auditor.offset)
+            self._equal("ceiling", document.ceiling, value, max(slack, 0) - 1e-13 * auditor.offset)
+            self._check("taxes.gap", duals.require_gap, auditor, taxes.gap, choices, taxes.prices)
         if settled is None:
             return
         picks: Picks | None = self._check(
@@ -103,7 +161,8 @@ class Audit:
         )
         if picks is None:
             return
-        self._equal("equilibrium.cost", settled.cost, auditor.cost(picks))
+        cost = auditor.cost(picks)
+        self._equal("equilibrium.cost", settled.cost, cost, auditor.rounding(cost))
         self._check(
             "equilibrium.revenue",
             lambda: auditor.require_revenue(
@@ -116,11 +175,20 @@ class Audit:
         )
 
 
-def _require_status(document: SolutionDocument, least_cost: float) -> None:
-    if document.status == "optimal" and document.lower_bound < least_cost:
+def _require_status(
+    document: SolutionDocument, bound: float, least_cost: float, fits: bool
+) -> None:
+    status = document.status
+    if (status in OVER_LIMITS) == fits:
+        outcome = "fits every limit" if fits else "is over a limit"
+        raise InputError(f"it is {status!r}, but the allocation {outcome}")
+    if (status == "infeasible") != (bound == math.inf):
+        raise InputError(f"it is {status!r}, but the lower bound is {bound:.12g}")
+    if status == "optimal" and bound < least_cost:
         raise InputError("it is 'optimal', but the lower bound does not meet the cost")
-    if document.status not in ("time_limit", "stopped") and document.equilibrium is None:
-        raise InputError(f"it is {document.status!r}, but there is no equilibrium")
+    finished = status not in ("time_limit", "stopped")
+    if finished and document.taxes is not None and document.equilibrium is None:
+        raise InputError(f"it is {status!r}, but there is no equilibrium")
 
 
 def _require_costs(claimed: Mapping[str, Any], game: BaseGame) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import assert_never
 
 import numpy as np
+from numpy.typing import NDArray
 
 from congtax._analysis.verify.families import Family, Polynomials, Powers, Tables
 from congtax._base.frozen import Floats, Integers
@@ -18,18 +19,29 @@ class Curves:
         types, _, _, of_resource = arrays
         self._size = len(of_resource)
         self._parts: list[tuple[Family, Integers, Integers]] = []  # with its resources and rows
+        limits = np.full(len(types), np.inf)
         for kind, listed, parameters in by_type(arrays):
+            if issubclass(kind, Table):
+                parameters, limits[listed] = Table._finite_parts(parameters)
             for family, members in _families(kind, parameters):
                 row = np.full(len(types), -1)
                 row[listed[members]] = np.arange(len(members))
                 resources = np.flatnonzero(row[of_resource] >= 0)
                 if resources.size:
                     self._parts.append((family, resources, row[of_resource[resources]]))
+        self.limits = limits[of_resource]  # of the tables that end in inf
 
-    def __call__(self, function: str, *arguments: Floats) -> Floats:
-        """One of a Family's functions, with an entry of each argument for each resource."""
+    def __call__(
+        self, function: str, *arguments: Floats, where: NDArray[np.bool_] | None = None
+    ) -> Floats:
+        """One of a Family's functions, with an entry of each argument for each resource.
+
+        It is 0 outside `where`.
+        """
         result = np.zeros(self._size)
         for family, resources, rows in self._parts:
+            if where is not None:
+                resources, rows = resources[where[resources]], rows[where[resources]]
             result[resources] = getattr(family, function)(rows, *(a[resources] for a in arguments))
         return result
 
@@ -47,6 +59,23 @@ class Curves:
                 np.where(gains, high, np.maximum(middle - 1, low)),
             )
         return low
+
+    def favourite_means(self, prices: Floats, most: Floats, slack: float) -> Floats:
+        """Means up to `most` at which price·u − p(u) is within `slack` of its largest.
+
+        By convexity, an end of the bracket loses at most its slope times the bracket's width.
+        """
+        low, high = np.zeros(self._size), most
+        below, above = prices - self("price", low), self("price", high) - prices
+        while True:
+            middle = (low + high) / 2
+            open_ = ((high - low) * np.minimum(below, above) > slack) & (low < middle)
+            if not (open_ := open_ & (middle < high)).any():
+                return np.where(below <= above, low, high)
+            slopes = self("price", middle, where=open_) - prices
+            rises, falls = open_ & (slopes < 0), open_ & ~(slopes < 0)
+            low, below = np.where(rises, middle, low), np.where(rises, -slopes, below)
+            high, above = np.where(falls, middle, high), np.where(falls, slopes, above)
 
     def rho(self) -> float:
         return max((_rho(family, np.unique(rows)) for family, _, rows in self._parts), default=1.0)

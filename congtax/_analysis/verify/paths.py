@@ -17,8 +17,8 @@ class PathActions:
     def __init__(self, game: NetworkGame) -> None:
         self._graph = graph = game._parts.graph
         self._origins, self._destinations = (a.astype(np.int64) for a in game._parts.groups[:2])
-        self.fixed = np.zeros(0)
-        self.max_loads = np.full(len(graph.tails), float(game.num_agents))
+        self.fixed, self.shifts = np.zeros(0), np.zeros(len(self._origins))
+        self.reach = np.full(len(graph.tails), float(game.num_agents))
         nodes, zones = len(graph.nodes), len(graph.zones)
         members = graph.zone_nodes.astype(np.int64)
         zone = np.repeat(np.arange(zones), np.diff(graph.zone_ptr))
@@ -75,6 +75,10 @@ class PathActions:
             rows = np.searchsorted(some, self._origins[pairs])
             result[pairs] = distances[rows, self._sink + self._destinations[pairs]]
         return result
+
+    def cheapest_in_full(self, prices: Floats, with_fixed: bool = True) -> tuple[Floats, Floats]:
+        """Paths are added up in doubles, so there is no second term."""
+        return self.cheapest(prices), np.zeros(len(self._origins))
 
     def replies(self, picks: Picks, stay: Floats, join: Floats, limits: Floats) -> Floats:
         """For each row, the cost of the best switch if that is below its limit."""

@@ -3,21 +3,25 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from congtax._base.frozen import Frozen
+from congtax._base.frozen import Frozen, FrozenDict
 
 
 class Verification(Frozen):
-    """The outcome of each check. It is true if all passed.
+    """The outcome of each check. It is true if none failed.
 
     Attributes:
         passed: The claims that hold, named by their keys in the solution document.
         failures: Why each of the others does not.
-        cost: The allocation's social cost, worked out afresh; None if it is not feasible.
+        unchecked: The claims that have no witness, with how much of each could be rechecked.
+        cost: The allocation's social cost, worked out afresh; None if it is not feasible, unless
+            it is a solution that may report overloads.
     """
 
     passed: Sequence[str]
     failures: Mapping[str, str]
     cost: float | None
+    unchecked: Mapping[str, str] = FrozenDict()
+    _fits: bool = True
 
     @property
     def ok(self) -> bool:
@@ -28,8 +32,11 @@ class Verification(Frozen):
 
     def to_dict(self) -> dict[str, Any]:
         outcomes = {"passed": list(self.passed), "failures": dict(self.failures)}
+        if self.unchecked:
+            outcomes["unchecked"] = dict(self.unchecked)
         return {"ok": self.ok, "cost": self.cost, **outcomes}
 
     def __repr__(self) -> str:
         failures = f", failures={dict(self.failures)}" if self.failures else ""
-        return f"Verification(ok={self.ok}, cost={self.cost}{failures})"
+        unchecked = f", unchecked={list(self.unchecked)}" if self.unchecked else ""
+        return f"Verification(ok={self.ok}, cost={self.cost}{failures}{unchecked})"

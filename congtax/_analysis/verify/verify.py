@@ -23,7 +23,7 @@ def verify(game: BaseGame, solution: Assignments | Mapping[str, Any] | PathLike)
     `solution` is a Solution, its document, or the path of one. It may also be just an allocation,
     whose feasibility and cost are then worked out: a list of assignments, an action index for each
     agent, or a document with one of these as "assignments". A false claim is no error: the result
-    names it.
+    names it. The part of a bound that a search proved is listed under `unchecked`.
 
     >>> import congtax as ct
     >>> game = ct.generate.bundles(20)
