@@ -32,7 +32,7 @@ class Frozen:
     def _set(self, **fields: object) -> None:
         for value in fields.values():
             if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+                value.setflags(write=False)  # faster than through `flags`
         self.__dict__.update(fields)
 
     @classmethod

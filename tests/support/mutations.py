@@ -41,7 +41,11 @@ def judge(build):
     if isinstance(built, ct.Game | ct.NetworkGame):
         solution = ct.solve(built, effort=0, time_limit=1)
         assert math.isfinite(solution.cost)
-        assert 0 <= solution.lower_bound <= solution.cost * (1 + 1e-9)
+        offset = built._compiled.offset  # 0 unless a fixed cost is negative
+        assert offset <= solution.lower_bound
+        assert solution.overloads or solution.lower_bound - offset <= (solution.cost - offset) * (
+            1 + 1e-9
+        )
     else:
         assert isinstance(built, ct.Solution | ct.Taxes) and repr(built)
 

@@ -37,7 +37,7 @@ def read_actions(
     counts = _one_each(rows, "count", _counts(rows), agent, "agent")
     fixed = _one_each(rows, "fixed_cost", _fixed_costs(rows), action, "action")
     doubt_defaults(rows, "count", np.isnan(counts[agent]), 1)
-    doubt_defaults(rows, "fixed_cost", np.isnan(fixed[action]), 0)
+    doubt_defaults(rows, "fixed_cost", np.isnan(fixed[action]), 0, ", or write inf to forbid it")
     allowed = np.bincount(agent, fixed[action] != np.inf) > 0
     mend = "all the actions of this agent are forbidden, so give one a finite fixed_cost"
     rows.require(allowed[agent], "agent", mend)

@@ -15,7 +15,9 @@ def warn(rows: Rows, row: int, message: str) -> None:
     warnings.warn(f"{rows.place(row)}: {message}", stacklevel=2)
 
 
-def doubt_defaults(rows: Rows, column: str, defaulted: Mask, default: float) -> None:
+def doubt_defaults(
+    rows: Rows, column: str, defaulted: Mask, default: float, hint: str = ""
+) -> None:
     """Where a default stands in for a cell that is not empty, a number may have been lost."""
     cells = rows.cells.get(column)
     if cells is None:
@@ -26,7 +28,7 @@ def doubt_defaults(rows: Rows, column: str, defaulted: Mask, default: float) -> 
             raise rows.refusal(row, column, f"give a number, or leave it blank for {default:g}")
     for row in marked[:1]:
         cause = f"{column} is {quote(cells[row])}, which is read as {default:g}"
-        warn(rows, row, f"{cause}; leave the cell blank if that is meant")
+        warn(rows, row, f"{cause}; leave the cell blank if that is meant{hint}")
 
 
 def doubt_twins(

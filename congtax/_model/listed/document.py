@@ -71,7 +71,8 @@ def write_document(parts: GameParts) -> dict[str, Any]:
     """It is version 1 unless it holds a limit, a forbidden action or a negative fixed cost."""
     resources, names, arrays, max_loads = parts
     agent_ptr, action_ptr, used, fixed, counts = (array.tolist() for array in arrays)
-    forbids = arrays.fixed_costs.max(initial=0) == np.inf
+    forbids = bool(fixed) and arrays.fixed_costs.max() == np.inf
+    rewards = bool(fixed) and arrays.fixed_costs.min() < 0
     agents = {}
     with bulk_allocation():
         used = list(map(resources.names.texts.__getitem__, used))
@@ -86,8 +87,9 @@ def write_document(parts: GameParts) -> dict[str, Any]:
                 entry["fixed_costs"] = nulled(costs) if forbids else costs
             agents[name] = entry
         listed = resources.to_document()
-        for position in np.flatnonzero(np.isfinite(max_loads)).tolist():
-            listed[resources.names[position]]["max_load"] = plain_limit(max_loads[position])
+        for name, limit in zip(listed, max_loads.tolist(), strict=False):  # empty for none
+            if limit < np.inf:
+                listed[name]["max_load"] = plain_limit(limit)
     limited = max_loads.size or resources.core.limits.size
-    version = 2 if limited or forbids or arrays.fixed_costs.min(initial=0) < 0 else 1
+    version = 2 if limited or forbids or rewards else 1
     return {"format": FORMAT, "version": version, "resources": listed, "agents": agents}
