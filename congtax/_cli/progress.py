@@ -18,7 +18,7 @@ _PHASES = {
     "exact": ("Finding the optimum", 1),
     "search": ("Searching for a proof", 2),
     "taxes": ("Designing taxes", 3),
-    "rounding": ("Rounding", 0),  # the planner's answer and the taxes each have one
+    "rounding": ("Rounding", 3),
     "equilibrium": ("Settling the agents", 4),
 }
 _STEPS = 5
