@@ -60,22 +60,25 @@ class Curves:
             )
         return low
 
-    def favourite_means(self, prices: Floats, most: Floats, slack: float) -> Floats:
+    def favourite_means(self, prices: Floats, most: Floats, near: Floats, slack: float) -> Floats:
         """Means up to `most` at which price·u − p(u) is within `slack` of its largest.
 
         By convexity, an end of the bracket loses at most its slope times the bracket's width.
+        The first cuts lie around `near`, which saves most of the bisection if the means do too.
         """
         low, high = np.zeros(self._size), most
         below, above = prices - self("price", low), self("price", high) - prices
+        guesses = [near * (1 + step) for step in (0, 1e-6, -1e-6, 1e-4, -1e-4, 1e-2, -1e-2)]
         while True:
-            middle = (low + high) / 2
-            open_ = ((high - low) * np.minimum(below, above) > slack) & (low < middle)
-            if not (open_ := open_ & (middle < high)).any():
+            guessing = bool(guesses)
+            cut = guesses.pop(0) if guessing else (low + high) / 2
+            open_ = ((high - low) * np.minimum(below, above) > slack) & (low < cut) & (cut < high)
+            if not (guessing or open_.any()):
                 return np.where(below <= above, low, high)
-            slopes = self("price", middle, where=open_) - prices
+            slopes = self("price", cut, where=open_) - prices
             rises, falls = open_ & (slopes < 0), open_ & ~(slopes < 0)
-            low, below = np.where(rises, middle, low), np.where(rises, -slopes, below)
-            high, above = np.where(falls, middle, high), np.where(falls, slopes, above)
+            low, below = np.where(rises, cut, low), np.where(rises, -slopes, below)
+            high, above = np.where(falls, cut, high), np.where(falls, slopes, above)
 
     def rho(self) -> float:
         return max((_rho(family, np.unique(rows)) for family, _, rows in self._parts), default=1.0)

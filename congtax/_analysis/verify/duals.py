@@ -70,7 +70,7 @@ def require_gap(auditor: Auditor, claimed: float, choices: Picks, witness: Witne
     size = float(choices.amounts @ paid)
     if witness is not None:  # each resource adds what p(v) − λ·v is above its least
         slack = 1e-13 * (size + value) / max(len(prices), 1)
-        best = curves.favourite_means(prices, 2 * auditor.actions.reach + 4, slack)
+        best = curves.favourite_means(prices, 2 * auditor.actions.reach + 4, loads, slack)
         at_best = curves("poisson", best)
         gap = max(gap + float((means - at_best - prices * (loads - best)).sum()), 0.0)
         size += value + float(at_best.sum() + prices @ best)
