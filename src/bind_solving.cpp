@@ -42,8 +42,8 @@ py::object run_solve(const Game& game, const py::object& start, double tolerance
                      std::uint64_t seed, bool taxes, const Run& run) {
   const Picks picks = picks_of(start);
   return to_python(game, run([&](Context context) {
-                     return solve(game, from_picks(game, picks), {tolerance, effort, seed, taxes},
-                                  context);
+                     return solve(game, picks.groups.empty() ? Choices{} : from_picks(game, picks),
+                                  {tolerance, effort, seed, taxes}, context);
                    }));
 }
 

@@ -1,6 +1,7 @@
 // What the binding files share: array conversion, and running a kernel without the GIL.
 #pragma once
 
+#include <pybind11/gil_safe_call_once.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -39,10 +40,18 @@ std::vector<T> field(py::handle record, const char* name) {
   return copy(record.attr(name).cast<Array<T>>());
 }
 
+// Imported once, as an import costs a small solve several per cent.
+inline const py::module_& records() {
+  PYBIND11_CONSTINIT static py::gil_safe_call_once_and_store<py::module_> stored;
+  return stored
+      .call_once_and_store_result([] { return py::module_::import("congtax._base.records"); })
+      .get_stored();
+}
+
 // One of the named tuples in congtax/_base/records.py, from keyword arguments.
 template <class... Fields>
 py::object record(const char* type, Fields... fields) {
-  return py::module_::import("congtax._base.records").attr(type)(std::move(fields)...);
+  return records().attr(type)(std::move(fields)...);
 }
 
 // A read-only array over memory that `owner` keeps alive.

@@ -1,28 +1,12 @@
 #include "allocation/exact.hpp"
 
-#include <numeric>
+#include <queue>
+#include <utility>
 
-#include "base/assert.hpp"
-#include "base/search.hpp"
+#include "flow/flow.hpp"
 
 namespace congtax {
 namespace {
-
-// Prices this close, relatively, are equal: some hundred times the rounding of their type.
-template <class Number>
-constexpr double kTie = std::is_same_v<Number, Wide> ? 1e-29 : 1e-13;
-
-constexpr Index kLongStepPasses =
-    200;  // long price steps could go round in circles; short ones cannot
-constexpr Index kSearchesInTurn = 64;     // from one resource, before the others have theirs
-constexpr double kStepsPerResource = 16;  // in which a long step prices a surplus away
-constexpr Index kPrefetchedEdges = 16;
-// A price that has fallen by many orders of magnitude keeps the rounding error of its past. Each
-// further round starts from exact quotes and wins 15 digits back, so these span every double.
-constexpr Index kRounds = 24;
-constexpr Index kRaisingPasses = 200;  // for the least prices; longer chains keep the flow's own
-// The bits that rough prices keep: fewer without fixed costs, where whole plateaus of prices tie.
-constexpr int kPlateauBits = 6, kPriceBits = 12;
 
 // A resource's Δc in Wide numbers.
 struct WideMarginal {
@@ -34,368 +18,90 @@ struct WideMarginals {
   WideMarginal operator[](Index r) const { return {curves[r]}; }
 };
 
-// The least prices that prove an optimal allocation so. On steep costs the flow's own can be so
-// large that the bound drowns in their rounding error.
-std::vector<double> least_prices(const Game& game, const Allocation& best, Control& control) {
+// The least prices that prove an optimal allocation so. Each is the longest chain of moves that
+// ends there, which is Dijkstra's search on the costs as they are reduced by the flow's own prices.
+std::vector<double> least_prices(const Game& game, const Allocation& best,
+                                 const std::vector<double>& own, Control& control) {
   const Menu& menu = *game.menu();
-  std::vector<double> prices(game.resources());
-  for (Index r = 0; r < prices.size(); ++r)
-    prices[r] = best.loads[r] > 0 ? game.costs()[r].marginal(best.loads[r]) : 0;
-  const auto quote = [&](Index a) { return menu.quote(a, [&](Index r) { return prices[r]; }); };
-  bool raised = true;
-  for (Index pass = 0; raised && pass < kRaisingPasses && !control.stopped(); ++pass) {
-    raised = false;
-    for (Index g = 0; g < menu.groups(); ++g) {
-      const Index first = menu.group_start[g], last = menu.group_start[g + 1];
-      double paid = 0;
-      for (Index a = first; a < last; ++a)
-        paid = std::max(paid, if_positive(best.choices.amounts[a], quote(a)));
-      for (Index a = first; a < last; ++a) {
-        if (menu.action(a).empty() || quote(a) >= paid * (1 - kTie<double>)) continue;
-        prices[menu.action(a)[0]] = paid - menu.fixed(a);
-        raised = true;
+  const Index resources = game.resources();
+  const auto node_of = [&](Index a) {
+    return menu.action(a).empty() ? resources : menu.action(a)[0];
+  };
+  // The actions in use on each resource, as linked lists. The empty action is one more resource.
+  struct Use {
+    Index group, action, next;
+  };
+  std::vector<Use> uses;
+  std::vector<Index> first_use(resources + 1, kNoIndex);
+  for (Index g = 0; g < menu.groups(); ++g) {
+    for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a) {
+      if (best.choices.amounts[a] == 0) continue;
+      uses.push_back({g, a, first_use[node_of(a)]});
+      first_use[node_of(a)] = count_of(uses) - 1;
+    }
+  }
+  std::vector<double> prices(resources + 1);
+  std::vector<std::uint8_t> done(resources + 1);
+  std::priority_queue<std::pair<double, Index>> queue;  // by how little the price has fallen
+  queue.emplace(0, resources);
+  for (Index r = 0; r < resources; ++r) {
+    if (best.loads[r] == 0) continue;
+    prices[r] = LimitedCurves(game)[r].marginal(best.loads[r]);
+    queue.emplace(prices[r] - own[r], r);
+  }
+  for (Pacer pacer(control); !queue.empty() && !pacer.stopped_after(1);) {
+    const Index from = queue.top().second;
+    queue.pop();
+    if (std::exchange(done[from], 1)) continue;
+    for (Index i = first_use[from]; i != kNoIndex; i = uses[i].next) {
+      const Index g = uses[i].group;
+      const double paid = menu.fixed(uses[i].action) + prices[from];
+      for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a) {
+        const Index to = node_of(a);
+        if (to == resources || paid - menu.fixed(a) <= prices[to]) continue;
+        prices[to] = paid - menu.fixed(a);
+        queue.emplace(prices[to] - own[to], to);
       }
     }
   }
+  prices.pop_back();
   return prices;
 }
 
-// Nodes are the resources, one free resource that stands for the empty action, and the groups.
-// Each action is an edge between its group and its resource. A group's price is what it pays.
 template <class Curves>
-class Flow {
- public:
-  using Number = decltype(std::declval<Curves>()[0].marginal(1));
+ExactFlow run_flow(const Game& game, const Curves& curves, const std::vector<double>& start,
+                   const Choices& guide, Control& control) {
+  Flow flow(game, curves, guide, control);
+  const auto prices = flow.solve(start, control);
+  Allocation allocation(game, flow.take_choices());
+  Bound bound{precise_bound(game, *game.menu(), prices, allocation.loads), {}};
+  for (const auto price : prices) bound.prices.push_back(nearest(price));
+  return {std::move(allocation), std::move(bound)};
+}
 
-  Flow(const Game& game, const Curves& curves, const Choices& guide, Control& control)
-      : game_(game),
-        menu_(*game.menu()),
-        curves_(curves),
-        pacer_(control),
-        free_(game.resources()),
-        first_group_(free_ + 1),
-        choices_(game.nothing_chosen()),
-        nodes_(scattered<Node>(first_group_ + game.groups() + 1)),
-        loads_(first_group_),
-        edges_(scattered<Edge>(2 * static_cast<std::size_t>(menu_.actions()))) {
-    choices_.amounts = guide.amounts;
-    std::vector<Index> ends(first_group_);
-    for (Index a = 0; a < menu_.actions(); ++a) ++ends[resource_of(a)];
-    std::partial_sum(ends.begin(), ends.end(), ends.begin());
-    for (Index g = 0; g <= game.groups(); ++g) {
-      nodes_[first_group_ + g].first_edge = menu_.actions() + menu_.group_start[g];
-    }
-    for (Index g = 0; g < game.groups(); ++g) {
-      for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
-        if (a + kPrefetchedEdges < menu_.actions())
-          prefetch(edges_.data() + ends[resource_of(a + kPrefetchedEdges)]);
-        edges_[--ends[resource_of(a)]] = {first_group_ + g, a};
-        edges_[menu_.actions() + a] = {resource_of(a), a};
-        loads_[resource_of(a)] += guide.amounts[a];
-      }
-    }
-    for (Index r = 0; r < first_group_; ++r) nodes_[r].first_edge = ends[r];
-  }
-
-  void set_prices(const std::vector<double>& prices) {
-    for (Index r = 0; r < free_; ++r) nodes_[r].price = prices[r];
-  }
-
-  // Moves every agent that is not on a cheapest action to one. Returns whether there was any.
-  bool move_to_cheapest() {
-    bool moved = false;
-    for (Index g = 0; g < game_.groups(); ++g) {
-      menu_.fetch(g + kFetchAhead, nodes_);
-      const Index first = menu_.group_start[g], last = menu_.group_start[g + 1];
-      Index best = first;
-      for (Index a = first + 1; a < last; ++a) best = quote(a) < quote(best) ? a : best;
-      const Number least = quote(best);
-      nodes_[first_group_ + g].price = least;
-      for (Index a = first; a < last; ++a) {
-        if (quote(a) <= least + 8 * tie(least) || choices_.amounts[a] == 0) continue;
-        const double agents = choices_.amounts[a];
-        place(a, -agents);
-        place(best, agents);
-        moved = true;
-      }
-    }
-    return moved;
-  }
-
-  void run(Control& control) {
-    for (Index r = 0; r <= free_; ++r) note_room(r);
-    for (Index pass = 0;; ++pass) {
-      long_steps_ = pass < kLongStepPasses;
-      control.report({"exact", pass, NAN, NAN});
-      if (control.stopped()) return;
-      bool balanced = true;
-      for (Index r = 0; r < free_; ++r) {
-        for (Index tries = 0; tries < kSearchesInTurn || !long_steps_; ++tries) {
-          if (!fits<true>(r, loads_[r])) {
-            rebalance<true>(r);
-          } else if (!fits<false>(r, loads_[r])) {
-            rebalance<false>(r);
-          } else {
-            break;
-          }
-          balanced = false;
-          if (pacer_.stopped_after(reached_.size())) return;
-        }
-      }
-
-      if (balanced) return;
-    }
-  }
-
-  ExactFlow solve(const std::vector<double>& start, Control& control) {
-    set_prices(start);
-    move_to_cheapest();
-    Index round = 0;
-    do {
-      run(control);
-    } while (++round < kRounds && !control.stopped() && move_to_cheapest());
-
-    std::vector<Number> prices(free_);
-    Bound bound{0, std::vector<double>(free_)};
-    for (Index r = 0; r < free_; ++r) {
-      prices[r] = std::max<Number>(nodes_[r].price, 0);
-      bound.prices[r] = nearest(prices[r]);
-    }
-    bound.value = precise_bound(game_, menu_, prices, loads_);
-    Allocation allocation(game_, std::move(choices_));
-    CONGTAX_ASSERT(std::equal(allocation.loads.begin(), allocation.loads.end(), loads_.begin()));
-    return {std::move(allocation), std::move(bound)};
-  }
-
- private:
-  struct Node {
-    Number price = 0;
-    Number distance = kInfinity;  // in the search in hand
-    Index first_edge = 0;
-    Index parent = 0, action = 0;  // the node and the edge by which the search came
-    bool scanned = false;
-    bool has_room[2] = {};  // a hint: it could give (0) or take (1) an agent at its price
-  };
-
-  struct Edge {
-    Index node, action;
-  };
-  // A node to scan, or with `units` > 0 the point at which its price lets it take that many more.
-  struct Event {
-    Number distance;
-    double units, load;
-    Index node;
-    bool operator<(const Event& other) const {
-      if (distance != other.distance) return distance > other.distance;
-      return node != other.node ? node > other.node : units < other.units;
-    }
-  };
-
-  Index resource_of(Index a) const { return menu_.action(a).empty() ? free_ : menu_.action(a)[0]; }
-  Number quote(Index a) const { return nodes_[resource_of(a)].price + fixed(a); }
-  auto fixed(Index a) const {
-    if constexpr (std::is_same_v<Number, Wide>) {
-      return menu_.wide_fixed(a);
-    } else {
-      return menu_.fixed(a);
-    }
-  }
-  static double tie(Number price) { return kTie<Number> * std::abs(nearest(price)); }
-  void place(Index a, double agents) {
-    choices_.amounts[a] += agents;
-    loads_[resource_of(a)] += agents;
-  }
-
-  // `Up` is the search that raises prices to shed load; its mirror image lowers them to draw it.
-  // Whether the price is high (low) enough for this load.
-  template <bool Up>
-  bool fits(Index r, double load) const {
-    if (load < 0) return false;
-    const Number price = nodes_[r].price;
-    if (Up) return load == 0 || curves_[r].marginal(load) <= price + tie(price);
-    return load >= game_.reach()[r] || curves_[r].marginal(load + 1) >= price - tie(price);
-  }
-  // How many agents r can take (give) at its price; negative if it has too many (few).
-  template <bool Up>
-  double room(Index r) const {
-    if (r == free_) return Up ? kInfinity : loads_[r];
-    const double load = loads_[r], most = game_.reach()[r];
-    if (Up) return last_true(0, most, load, [&](double x) { return fits<true>(r, x); }) - load;
-    return load + last_true(-most, 0, -load, [&](double x) { return fits<false>(r, -x); });
-  }
-
-  void note_room(Index r) {
-    const double load = loads_[r];
-    nodes_[r].has_room[0] = r == free_ ? load > 0 : fits<false>(r, load - 1);
-    nodes_[r].has_room[1] = r == free_ || fits<true>(r, load + 1);
-  }
-
-  void push(const Event& event) {
-    heap_.push_back(event);
-    std::push_heap(heap_.begin(), heap_.end());
-  }
-  // The price at which r, having got to `load`, would take (give) some more.
-  template <bool Up>
-  void push_threshold(Index r, double load, double surplus) {
-    const double left = Up ? game_.reach()[r] - load : load;
-    if (left <= 0) return;
-    const double share = std::floor(surplus / (kStepsPerResource * count_of(reached_)));
-    const double units = long_steps_ ? std::clamp(share, 1.0, left) : 1;
-    const double next = Up ? load + units : load - units;
-    const Number change = threshold<Up>(r, next) - nodes_[r].price;
-    push({nodes_[r].distance + std::max<Number>(Up ? change : -change, 0), units, next, r});
-  }
-  template <bool Up>
-  Number threshold(Index r, double load) const {
-    return curves_[r].marginal(Up ? load : load + 1);
-  }
-
-  template <bool Up>
-  void scan(Index u) {
-    Node& node = nodes_[u];
-    const bool leaving = (u < first_group_) == Up;  // these edges take agents off their action
-    for (Index e = node.first_edge; e < nodes_[u + 1].first_edge; ++e) {
-      prefetch(&nodes_[edges_[e].node]);
-      if (leaving) prefetch(&choices_.amounts[edges_[e].action]);
-    }
-    for (Index e = node.first_edge; e < nodes_[u + 1].first_edge; ++e) {
-      const Edge edge = edges_[e];
-      if (leaving && choices_.amounts[edge.action] == 0) continue;
-      Node& next = nodes_[edge.node];
-      Number distance = node.distance;
-      if (!leaving) {
-        const Number paid = Up ? node.price : next.price, asked = Up ? next.price : node.price;
-        const Number slack = asked + fixed(edge.action) - paid;
-        if (slack > tie(paid)) distance += slack;
-      }
-      if (distance >= next.distance) continue;
-      if (next.distance == kInfinity) reached_.push_back(edge.node);
-      prefetch(edges_.data() + next.first_edge);
-      next.distance = distance;
-      next.parent = u;
-      next.action = edge.action;
-      distance == node.distance ? queue_.push_back(edge.node) : push({distance, 0, 0, edge.node});
-      // Going there at once spares the search a whole generation, which is most of its work.
-      if (distance == node.distance && next.has_room[Up]) std::swap(queue_[head_], queue_.back());
-    }
-  }
-
-  // Dijkstra's search from `source`, breadth first among ties. It ends at a resource with room,
-  // or where the scanned resources together have been priced into wanting the load they have:
-  // an exact line search on the dual, which spares a wide plateau one search per agent.
-  template <bool Up>
-  void rebalance(Index source) {
-    reached_.assign(1, source);
-    queue_.assign(1, source);
-    heap_.clear();
-    nodes_[source].distance = 0;
-    const double wanted = -room<Up>(source);
-    double surplus = 0;
-    Event last{};
-
-    for (head_ = 0;;) {
-      if (head_ < queue_.size()) {
-        last = {nodes_[queue_[head_]].distance, 0, 0, queue_[head_]};
-        ++head_;
-      } else {
-        std::pop_heap(heap_.begin(), heap_.end());
-        last = heap_.back();
-        heap_.pop_back();
-      }
-      const Index u = last.node;
-      if (last.units > 0) {
-        if ((surplus -= last.units) <= 0 || !long_steps_) break;
-        push_threshold<Up>(u, last.load, surplus);
-        continue;
-      }
-      if (nodes_[u].scanned) continue;
-      nodes_[u].scanned = true;
-
-      if (u < first_group_) {
-        const double spare = room<Up>(u);
-        if (spare > 0 || u == free_) break;
-        surplus -= spare;
-        push_threshold<Up>(u, Up ? loads_[u] + spare : loads_[u] - spare, surplus);
-      }
-      scan<Up>(u);
-    }
-
-    for (const Index u : reached_) {
-      Node& node = nodes_[u];
-      if (node.scanned)
-        node.price += Up ? last.distance - node.distance : node.distance - last.distance;
-      node.distance = kInfinity;
-      node.scanned = false;
-    }
-    if (last.units > 0) nodes_[last.node].price = threshold<Up>(last.node, last.load);
-    for (const Index u : last.distance > 0 ? Span<Index>(reached_) : Span<Index>()) {
-      if (u < first_group_) note_room(u);
-    }
-    if (last.node == source) return;
-    const double still_wanted = last.distance > 0 ? -room<Up>(source) : wanted;
-    augment<Up>(source, last.node, std::min(still_wanted, room<Up>(last.node)));
-  }
-
-  template <bool Up>
-  void augment(Index source, Index target, double agents) {
-    const auto leaves = [&](Index u) { return (u < first_group_) != Up; };
-    for (Index u = target; u != source; u = nodes_[u].parent) {
-      if (leaves(u)) agents = std::min(agents, choices_.amounts[nodes_[u].action]);
-    }
-    if (agents <= 0) return;
-    for (Index u = target; u != source; u = nodes_[u].parent) {
-      choices_.amounts[nodes_[u].action] += leaves(u) ? -agents : agents;
-    }
-    loads_[source] -= Up ? agents : -agents;
-    loads_[target] += Up ? agents : -agents;
-    note_room(source);
-    note_room(target);
-  }
-
-  const Game& game_;
-  const Menu& menu_;
-  const Curves& curves_;
-  Pacer pacer_;
-  const Index free_;  // the node of the empty action, after the resources
-  const Index first_group_;
-  Choices choices_;
-  std::vector<Node> nodes_;
-  std::vector<double> loads_;
-  std::vector<Edge> edges_;
-  std::vector<Index> reached_;  // by the search in hand
-  std::vector<Index> queue_;    // its nodes at the present distance, which need no heap
-  std::size_t head_ = 0;        // of the queue
-  std::vector<Event> heap_;
-  bool long_steps_ = true;  // a search may pass several thresholds before it moves anyone
-};
+// With an excess no bound applies, and only whole costs that are too small to tie leave no doubt.
+bool settled(const Game& game, const ExactFlow& flow) {
+  if (flow.allocation.excess == 0) return meets(flow.bound.value, flow.allocation.exact_cost);
+  return game.integral() && game.overload_cost() * kTie<double> < 0.01;
+}
 
 }  // namespace
 
-std::vector<double> round_to_grid(const Game& game, std::vector<double> prices) {
-  const int digits = game.menu()->fixed_costs.empty() ? kPlateauBits : kPriceBits;
-  for (double& price : prices) {
-    const double grid = std::ldexp(1.0, std::ilogb(price + 1e-290) - digits);
-    const double step = game.integral() ? std::max(grid, 1.0) : grid;
-    price = std::round(price / step) * step;
-  }
-  return prices;
-}
-
 ExactFlow solve_flow(const Game& game, const std::vector<double>& prices, const Choices& guide,
                      Control& control) {
-  ExactFlow flow = visit_marginals(game, [&](const auto& curves) {
-    return Flow(game, curves, guide, control).solve(prices, control);
-  });
-  if (flow.bound.value >= flow.allocation.exact_cost || control.stopped()) return flow;
-
-  // Doubles left a doubt. Small prices make a better witness, and a better start for more digits.
-  Bound least =
-      bound_for(game, least_prices(game, flow.allocation, control), flow.allocation.loads);
-  if (least.value > flow.bound.value) flow.bound = std::move(least);
-  if (flow.bound.value >= flow.allocation.exact_cost || control.stopped()) return flow;
-  const WideMarginals curves{LimitedCurves(game)};
-  ExactFlow wide =
-      Flow(game, curves, flow.allocation.choices, control).solve(flow.bound.prices, control);
+  ExactFlow flow = visit_marginals(
+      game, [&](const auto& curves) { return run_flow(game, curves, prices, guide, control); });
+  // Small prices make a better witness, and a better start for more digits. They are also what a
+  // unit more of a limit would save, where the flow's own may be anything up to the overload cost.
+  const bool doubt = !settled(game, flow);
+  if ((doubt || game.traits().steep) && !control.stopped()) {
+    Bound least = bound_for(game, least_prices(game, flow.allocation, flow.bound.prices, control),
+                            flow.allocation.loads);
+    if (least.value >= flow.bound.value) flow.bound = std::move(least);
+  }
+  if (settled(game, flow) || control.stopped()) return flow;
+  ExactFlow wide = run_flow(game, WideMarginals{LimitedCurves(game)}, flow.bound.prices,
+                            flow.allocation.choices, control);
   return control.stopped() ? flow : wide;
 }
 

@@ -5,10 +5,24 @@
 namespace congtax {
 namespace {
 
-template <class Family>
+struct MeanCurves {
+ struct Mean {
+ LimitedCurves::Limited curve;
+
+ double expected_marginal(double x, double u) const {
+ const double whole = std::floor(x + u), part = x + u - whole;
+ return (1 - part) * curve.marginal(whole + 1) + part * curve.marginal(whole + 2);
+ }
+ };
+ Mean operator[](Index r) const { return {curves[r]}; }
+
+ LimitedCurves curves;
+};
+
+template <class Curves>
 class Rounder {
  public:
-  Rounder(const Game& game, const std::vector<Family>& curves, const Choices& fractional)
+  Rounder(const Game& game, const Curves& curves, const Choices& fractional)
       : curves_(curves),
         fractional_(fractional.amounts),
         menu_(*fractional.menu),
@@ -60,7 +74,9 @@ class Rounder {
 
   void fetch(Index g, bool curves) const {
     menu_.fetch(g, state_);
-    if (curves) menu_.fetch(g, curves_);
+    if constexpr (!std::is_same_v<Curves, MeanCurves>) {
+ if (curves) menu_.fetch(g, curves_);
+ }
   }
 
   Choices finish() { return std::move(whole_); }
@@ -83,7 +99,7 @@ class Rounder {
   struct State {
     double placed = 0, pending = 0;  // a resource's x and u
   };
-  const std::vector<Family>& curves_;
+  const Curves& curves_;
   const std::vector<double>& fractional_;
   const Menu& menu_;
   Choices whole_;
@@ -92,10 +108,8 @@ class Rounder {
   std::vector<std::pair<Index, double>> parts_;  // one group's actions, and their fractions left
 };
 
-}  // namespace
-
-Choices round_choices(const Game& game, const Choices& fractional, Control& control) {
-  return game.costs().visit([&](const auto& curves) {
+template <class Curves>
+Choices round_with(const Game& game, const Curves& curves, const Choices& fractional, bool may_give_up, Control& control) {
     Rounder rounder(game, curves, fractional);
     Pacer pacer(control);
     std::vector<std::pair<Index, double>> split;
@@ -108,12 +122,22 @@ Choices round_choices(const Game& game, const Choices& fractional, Control& cont
     for (const auto& [g, left] : split) {
       rounder.fetch(g + kFetchAhead, true);
       rounder.place_rest(g, left);
-      pacer.run_hooks_after(16);
+      if (may_give_up && control.stopped()) return {};
+ pacer.run_hooks_after(16);
     }
     Choices whole = rounder.finish();
     CONGTAX_ASSERT(whole.places_whole(game.counts()));
     return whole;
-  });
+}
+
+}  // namespace
+
+Choices round_choices(const Game& game, const Choices& fractional, Control& control) {
+ return game.costs().visit([&](const auto& curves) { return round_with(game, curves, fractional, game.costs().tabulated(), control); });
+}
+
+Choices round_at_mean(const Game& game, const Choices& fractional, Control& control) {
+ return round_with(game, MeanCurves{LimitedCurves(game)}, fractional, false, control);
 }
 
 }  // namespace congtax

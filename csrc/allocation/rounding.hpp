@@ -9,7 +9,12 @@
 
 namespace congtax {
 
-// Runs to its end even past a deadline, since it is what makes an answer feasible.
+// Runs to its end even past a deadline, as that takes about one pass. With tables it takes far
+// longer, so it then gives up, and the choices that come back are empty.
 Choices round_choices(const Game& game, const Choices& fractional, Control& control);
+
+// The same with the mean load in place of the Poisson one, which suits cliffs and limits but has no
+// guarantee. Always runs to its end.
+Choices round_at_mean(const Game& game, const Choices& fractional, Control& control);
 
 }  // namespace congtax

@@ -22,7 +22,11 @@ struct Shortlist {
   // Every action of the groups that can use these resources; with null, of all groups.
   std::vector<Index> actions_near(const std::vector<Index>* near) const;
 
-  Span<Index> of(Index a) const {
+  void write_to(Choices& choices) const {
+ for (Index a = 0; a < actions.size(); ++a) choices.amounts[origin[a]] = actions[a].amount;
+ }
+
+ Span<Index> of(Index a) const {
     return {resources.data() + actions[a].first, resources.data() + actions[a].last};
   }
 

@@ -65,7 +65,7 @@ congtax::Game compile(const Game& game) try {
     counts.push_back(static_cast<double>(agent.count));
   }
   return {std::make_shared<const Costs>(flatten(game.resources)), std::move(menu),
-          std::move(counts)};
+          std::move(counts), game.max_loads};
 } catch (const InputError& error) {
   if (error.resource == kNoIndex) throw;
   throw InputError("resource " + std::to_string(error.resource) + ": " + error.what());
@@ -81,15 +81,19 @@ Status publish(congtax::Status status) {
       return Status::time_limit;
     case congtax::Status::stopped:
       return Status::stopped;
+    case congtax::Status::infeasible:
+      return Status::infeasible;
+    case congtax::Status::overloaded:
+      return Status::overloaded;
     case congtax::Status::stalled:
       break;
   }
   return Status::stalled;
 }
 
-Allocation publish(const congtax::Allocation& allocation) {
-  Allocation result{allocation.cost};
-  const Picks picks = to_picks(allocation.choices);
+Allocation publish(const congtax::Game& game, const congtax::Allocation& allocation) {
+  Allocation result{game.true_cost(allocation.exact_cost)};
+  const Picks picks = to_picks(game, allocation.choices);
   for (std::size_t i = 0; i < picks.groups.size(); ++i) {
     result.assignments.push_back(
         {picks.groups[i], picks.actions[i], static_cast<std::int64_t>(picks.amounts[i])});
@@ -107,17 +111,23 @@ Solution solve(const Game& game, const Options& options) {
   if (options.stop) hooks.progress = [&](const Progress&) { return options.stop(); };
   Control control(options.time_limit, std::move(hooks));
   const congtax::Game compiled = compile(game);
-  Solved solved = congtax::solve(compiled, compiled.nothing_chosen(),
-                                 {options.tol, options.effort, options.seed},
-                                 {control, static_cast<Index>(options.threads)});
+  Solved solved =
+      congtax::solve(compiled, {}, {options.tol, options.effort, options.seed, options.taxes},
+                     {control, static_cast<Index>(options.threads)});
   Solution solution;
   solution.status = publish(solved.status);
-  solution.best = publish(*solved.best);
-  solution.lower_bound = solved.bound.value.value();
-  solution.ceiling = solved.relaxation.ceiling;
+  solution.best = publish(compiled, *solved.best);
+  solution.lower_bound = compiled.true_cost(solved.lower_bound());
+  solution.prices = std::move(solved.bound.prices);
+  for (Index r = 0; r < compiled.resources(); ++r) {
+    const double excess = solved.best->loads[r] - compiled.limit(r);
+    if (excess > 0) solution.overloads.push_back({r, static_cast<std::int64_t>(excess)});
+  }
+  solution.ceiling = solved.taxed ? compiled.true_cost(solved.relaxation.ceiling) : kInfinity;
+  if (!solved.taxed) return solution;
   solution.tax_parameters = std::move(solved.relaxation.loads);
   solution.tax_gap = solved.relaxation.gap;
-  if (solved.equilibrium) solution.equilibrium = publish(*solved.equilibrium);
+  if (solved.equilibrium) solution.equilibrium = publish(compiled, *solved.equilibrium);
   solution.revenue = solved.revenue;
   return solution;
 }
@@ -127,6 +137,8 @@ double tax(const Cost& cost, std::int64_t load, double parameter) {
   require(x >= 0 && x <= kMaxLoad, "load", x, "from 0 to 1e13");
   require(parameter >= 0 && parameter <= kMaxLoad, "parameter", parameter, "from 0 to 1e13");
   const Costs costs(flatten({&cost, &cost + 1}));
+  if (!costs.limits().empty() && x > costs.limits()[0])
+    throw InputError("the load is past the limit of this table");
   if (load == 0) return 0;
   const double amount = costs[0].taxed(x, parameter) - costs[0].taxed(x, 0);
   if (!std::isfinite(amount)) throw InputError("the cost overflows at this load; scale it down");

@@ -1,6 +1,7 @@
 // Index type and a read-only view of a flat array.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -38,6 +39,13 @@ class Span {
 template <class Container>
 Index count_of(const Container& values) {
   return static_cast<Index>(values.size());
+}
+
+// The upper median of values that are not empty. It reorders them.
+inline double median(std::vector<double>& values) {
+ const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+ std::nth_element(values.begin(), middle, values.end());
+ return *middle;
 }
 
 inline void prefetch(const void* address) { __builtin_prefetch(address); }

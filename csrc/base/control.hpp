@@ -39,6 +39,8 @@ class Control {
   explicit Control(double time_limit = kInfinity, Hooks hooks = {});
 
   bool stopped();
+  // Whether a deadline or a callback could ever stop the run.
+  bool may_stop() const { return time_limit_ < kInfinity || hooks_.progress; }
   void report(Progress progress);
   // Stops that much earlier, up to a quarter of the limit, to leave time for winding down.
   void reserve(double seconds) { reserved_ = std::min(seconds, time_limit_ / 4); }

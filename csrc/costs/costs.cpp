@@ -18,7 +18,7 @@ Compiled compile_as(Span<double> given, CurveBuilder& builder) {
   for (std::size_t i = 0; i < finite.size(); ++i) {
     if (std::isfinite(given[i])) continue;
     throw InputError("the cost has " + show(given[i]) + " " + Type::place(i) +
-                     "; only finite numbers will do");
+                     "; only finite numbers will do" + Type::kOnInfinity);
   }
   if (given.empty() || (Type::kParameters != kAnyNumber && given.size() != Type::kParameters)) {
     throw InputError("the cost has no values, or too few or too many for its type");

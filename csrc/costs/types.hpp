@@ -3,6 +3,7 @@
 //   kParameters   how many numbers it takes, in the order of the Python constructor, or kAnyNumber
 //   place(i)      where parameter i stands, for a message
 //   finite_part   the parameters without the infinite ones at their end that stand for a limit
+//   kOnInfinity   what a refusal adds about those
 //   compile       checks those numbers, which are finite, and returns their curve
 //
 // A type's code is its position in `CostTypes`. Saved games hold the codes, so only ever append.
@@ -21,6 +22,7 @@ inline constexpr std::size_t kAnyNumber = 0;  // but at least one
 struct FormulaType {
   static std::string place(std::size_t) { return "among its parameters"; }
   static Span<double> finite_part(Span<double> given) { return given; }
+  static constexpr const char* kOnInfinity = "";
 
   static void require_non_negative(const char* name, double value) {
     if (value >= 0) return;
@@ -71,6 +73,7 @@ struct TableType {
 
   static std::string place(std::size_t i) { return "at load " + std::to_string(i + 1); }
 
+  static constexpr const char* kOnInfinity = ", but for inf at the very end";
   static Span<double> finite_part(Span<double> values) {
     const double* end = values.end();
     while (end != values.begin() && end[-1] == kInfinity) --end;

@@ -79,6 +79,11 @@ Game::Game(std::shared_ptr<const Costs> costs, SourceFactory source, Traits trai
   if (!costs_->limits().empty()) throw InputError("a network takes no hard limits on loads");
 }
 
+Game::Game(const Game& whole, Menu part) : Game(whole) {
+  menu_ = given_menu_ = std::make_shared<const Menu>(std::move(part));
+  given_actions_ = {};
+}
+
 double Game::check_counts() const {
   double total = 0;
   for (Index g = 0; g < groups(); ++g) {
@@ -101,13 +106,8 @@ bool Game::check_actions(Menu& menu) {
   reach_.assign(resources(), 0);
   menu.overlapping.assign(groups(), 0);
   std::vector<Index> last_user(resources(), 0);  // one past the last action that held it
-  // Locals, which the stores to the arrays cannot alias.
-  double largest = 0, least = 0;
-  bool whole = true;
   Index widest = 0, narrowest = kNoIndex;
   const Index known = resources();
-  // Raising an agent's least fixed cost to 0 may double its largest.
-  const double most = given_menu_ ? 2 * kMaxFixedCost : kMaxFixedCost;
   for (Index g = 0; g < groups(); ++g) {
     const Index first = menu.group_start[g], last = menu.group_start[g + 1];
     if (first == last) {
@@ -116,17 +116,6 @@ bool Game::check_actions(Menu& menu) {
     const double count = counts_[g];
     bool overlapping = false;
     for (Index a = first; a < last; ++a) {
-      const double fixed = menu.fixed(a);
-      if (!(std::abs(fixed) <= most) && fixed != kInfinity) {
-        refuse_action(
-            g, a - first,
-            "the fixed cost is " + show(fixed) +
-                "; it must be a number that does not overflow, or inf to forbid the action");
-      }
-      largest = std::max(largest, fixed);
-      least = std::min(least, fixed);
-      whole &= !(std::abs(fixed) < kLastExactWhole) ||
-               fixed == static_cast<double>(static_cast<std::int64_t>(fixed));
       const Span<Index> action = menu.action(a);
       widest = std::max(widest, count_of(action));
       narrowest = std::min(narrowest, count_of(action));
@@ -150,11 +139,38 @@ bool Game::check_actions(Menu& menu) {
   }
   menu.width = widest == narrowest ? widest : 0;
   traits_.single_resource = widest <= 1;
+  return check_fixed_costs(menu);
+}
+
+bool Game::check_fixed_costs(Menu& menu) {
+  // Raising an agent's least fixed cost to 0 may double its largest.
+  const double most = given_menu_ ? 2 * kMaxFixedCost : kMaxFixedCost;
+  const std::vector<double>& fixed = menu.fixed_costs;
+  double largest = 0;
+  bool plain = true, whole = true;
+  for (Index a = 0; a < fixed.size(); ++a) {
+    const double cost = fixed[a];
+    if (cost >= 0 && cost <= largest) {
+      if (whole && cost < kLastExactWhole)
+        whole = cost == static_cast<double>(static_cast<std::int64_t>(cost));
+      continue;
+    }
+    if (!(std::abs(cost) <= most) && cost != kInfinity) {
+      const auto after = std::upper_bound(menu.group_start.begin(), menu.group_start.end(), a);
+      refuse_action(
+          static_cast<Index>(after - menu.group_start.begin() - 1), a - after[-1],
+          "the fixed cost is " + show(cost) +
+              "; it must be a number that does not overflow, or inf to forbid the action");
+    }
+    plain &= cost >= 0 && cost < kInfinity;
+    whole &= cost == std::floor(cost);
+    if (cost < kInfinity) largest = std::max(largest, cost);
+  }
   integral_ =
       costs_->integral() && whole && all_whole(menu.fixed_rests) && offset_ == offset_.ceil();
   largest_fixed_ = largest;
-  if (largest == 0 && least == 0) menu.fixed_costs = {};
-  return least == 0 && largest < kInfinity;
+  if (plain && largest == 0) menu.fixed_costs = {};
+  return plain;
 }
 
 Menu Game::normalised(const Menu& given) {
@@ -230,8 +246,8 @@ Allocation::Allocation(const Game& game, Choices chosen)
   CONGTAX_ASSERT(choices.places_whole(game.counts()));
   Sum sum;
   const Menu& menu = *choices.menu;
-  for (Index a = 0; a < menu.fixed_costs.size(); ++a) {
-    if (choices.amounts[a] != 0) sum += Wide(choices.amounts[a]) * menu.wide_fixed(a);
+  if (!menu.fixed_costs.empty()) {
+    choices.for_each_used([&](Index a) { sum += Wide(choices.amounts[a]) * menu.wide_fixed(a); });
   }
   game.costs().visit([&](const auto& curves) {
     for (Index r = 0; r < loads.size(); ++r) {

@@ -74,6 +74,9 @@ class Game {
   Game(std::shared_ptr<const Costs> costs, SourceFactory source, Traits traits,
        std::vector<double> counts);
 
+  // The game with some of its actions, at least one for each group. Reaches stay as they are.
+  Game(const Game& whole, Menu part);
+
   const Costs& costs() const { return *costs_; }
   const std::shared_ptr<const Costs>& shared_costs() const { return costs_; }
   Index resources() const { return costs_->size(); }
@@ -116,6 +119,7 @@ class Game {
  private:
   double check_counts() const;
   bool check_actions(Menu& menu);
+  bool check_fixed_costs(Menu& menu);
   Menu normalised(const Menu& given);
   void set_limits();
   void check_overflow() const;

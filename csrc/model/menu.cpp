@@ -18,12 +18,20 @@ void sum_rows(const Index* resources, Index rows, const double* price, double* s
 void Menu::quote_all(Index first, Index last, const double* price, double* quotes) const {
   constexpr decltype(&sum_rows<1>) kUnrolled[] = {sum_rows<1>, sum_rows<2>, sum_rows<3>,
                                                   sum_rows<4>};
+  if (width == 1 && !fixed_costs.empty()) {  // a matrix, in one loop
+    const Index* columns = resources.data() + first;
+    const double* fixed = fixed_costs.data() + first;
+    for (std::size_t k = 0; k < last - first; ++k) quotes[k] = price[columns[k]] + fixed[k];
+    return;
+  }
   if (width == 0 || width > std::size(kUnrolled)) {
     for (Index a = first; a < last; ++a) *quotes++ = quote(a, [&](Index r) { return price[r]; });
     return;
   }
   kUnrolled[width - 1](resources.data() + action_start[first], last - first, price, quotes);
-  for (Index a = first; a < last && !fixed_costs.empty(); ++a) *quotes++ += fixed_costs[a];
+  if (fixed_costs.empty()) return;
+  const double* fixed = fixed_costs.data() + first;
+  for (std::size_t k = 0; k < last - first; ++k) quotes[k] += fixed[k];
 }
 
 void Menu::append(Span<Index> action, double fixed) {
@@ -42,19 +50,9 @@ void Menu::append(const Menu& other, Index first, Index last) {
 
 std::vector<double> Choices::loads(Index resources) const {
   std::vector<double> load = scattered<double>(resources);
-  // The actions in use are listed first, as a branch on each would be mispredicted.
-  constexpr Index kBatch = 256;
-  Index used[kBatch];
-  for (Index a = 0; a < amounts.size();) {
-    Index found = 0;
-    for (const Index last = std::min(a + kBatch, count_of(amounts)); a < last; ++a) {
-      used[found] = a;
-      found += amounts[a] != 0;
-    }
-    for (Index i = 0; i < found; ++i) {
-      for (const Index r : menu->action(used[i])) load[r] += amounts[used[i]];
-    }
-  }
+  for_each_used([&](Index a) {
+    for (const Index r : menu->action(a)) load[r] += amounts[a];
+  });
   return load;
 }
 
@@ -76,21 +74,26 @@ bool Choices::places_whole(const std::vector<double>& counts) const {
   return true;
 }
 
-void Difference::reduce(Span<Index>& from, Span<Index>& to) {
-  marked_.resize(resources_);
-  left_.clear();
-  joined_.clear();
-  for (const Index r : from) marked_[r] = 1;
-  for (const Index r : to) {
-    if (!marked_[r]) joined_.push_back(r);
-    marked_[r] = 0;
+void Difference::strip_shared(Span<Index>& from, Span<Index>& to) {
+  if (marked_.empty()) marked_.resize(resources_);
+  if (kept_.size() < from.size() + to.size()) kept_.resize(from.size() + to.size());
+  std::uint8_t* const marked = marked_.data();
+  const Span<Index> leaving = from, joining = to;
+  Index* end = kept_.data();
+  for (const Index r : leaving) marked[r] = 1;
+  for (const Index r : joining) {
+    *end = r;
+    end += 1 - marked[r];
+    marked[r] = 0;
   }
-  for (const Index r : from) {
-    if (marked_[r]) left_.push_back(r);
-    marked_[r] = 0;
+  to = {kept_.data(), end};
+  Index* const first = end;
+  for (const Index r : leaving) {
+    *end = r;
+    end += marked[r];
+    marked[r] = 0;
   }
-  from = left_;
-  to = joined_;
+  from = {first, end};
 }
 
 }  // namespace congtax

@@ -14,6 +14,9 @@ inline constexpr std::size_t kCachedBytes = 600'000;
 // How many groups ahead to prefetch: about the latency of memory, in the time that a group takes.
 inline constexpr Index kFetchAhead = 4;
 
+// Along more actions than this, a branch that is seldom taken beats code that has none.
+inline constexpr Index kLongRow = 32;
+
 // Two-level CSR. No action holds a resource twice. Immutable once shared.
 struct Menu {
   std::vector<Index> group_start{0};   // group g owns actions group_start[g]..group_start[g + 1]
@@ -65,6 +68,15 @@ struct Menu {
   std::pair<Index, double> cheapest(Index g, Price price, Index except = kNoIndex) const {
     Index best = group_start[g];
     double least = kInfinity;
+    if (width == 1 && !fixed_costs.empty() && group_start[g + 1] - best > kLongRow) {
+      for (Index a = group_start[g]; a < group_start[g + 1]; ++a) {
+        const double cost = fixed_costs[a] + price(resources[a]);
+        if (__builtin_expect(cost >= least || a == except, 1)) continue;
+        best = a;
+        least = cost;
+      }
+      return {best, least};
+    }
     for (Index a = group_start[g]; a < group_start[g + 1]; ++a) {
       const double cost = quote(a, price) + (a == except ? kInfinity : 0);
       best = cost < least ? a : best;
@@ -85,6 +97,29 @@ struct Choices {
 
   std::vector<double> loads(Index resources) const;
   double fixed_cost() const;
+
+  // Calls `visit(action)` for each action in use, in order.
+  template <class Visit>
+  void for_each_used(Visit visit) const {
+    const Index size = count_of(amounts);
+    if (size / kLongRow > menu->groups()) {
+      for (Index a = 0; a < size; ++a) {
+        if (amounts[a] != 0) visit(a);
+      }
+      return;
+    }
+    // They are listed first, as a branch on each would be mispredicted.
+    constexpr Index kBatch = 256;
+    Index used[kBatch];
+    for (Index a = 0; a < size;) {
+      Index found = 0;
+      for (const Index last = std::min(a + kBatch, size); a < last; ++a) {
+        used[found] = a;
+        found += amounts[a] != 0;
+      }
+      for (Index i = 0; i < found; ++i) visit(used[i]);
+    }
+  }
 
   // Whether every agent is placed, and none is split.
   bool places_whole(const std::vector<double>& counts) const;
@@ -108,12 +143,26 @@ class Difference {
   explicit Difference(Index resources) : resources_(resources) {}
 
   // Narrows both spans to the resources they do not share; valid until the next call.
-  void reduce(Span<Index>& from, Span<Index>& to);
+  void reduce(Span<Index>& from, Span<Index>& to) {
+    if (from.size() * to.size() <= kFewPairs) {
+      bool shared = false;
+      for (const Index one : from) {
+        for (const Index other : to) shared |= one == other;
+      }
+      if (!shared) return;
+    }
+    strip_shared(from, to);
+  }
 
  private:
+  // Short actions seldom share a resource, and comparing them outright is quicker than marking.
+  static constexpr std::size_t kFewPairs = 16;
+
+  void strip_shared(Span<Index>& from, Span<Index>& to);
+
   Index resources_;
   std::vector<std::uint8_t> marked_;  // all 0 between calls
-  std::vector<Index> left_, joined_;
+  std::vector<Index> kept_;           // what is joined, then what is left
 };
 
 }  // namespace congtax

@@ -17,12 +17,10 @@ Picks to_picks(const Game& game, const Choices& choices) {
   const Menu& menu = *choices.menu;
   const Menu& given = game.traits().lists_actions ? game.given_menu() : menu;
   Picks picks;
-  std::vector<Index> used(menu.actions() + 1);
-  Index rows = 0;
-  for (Index a = 0; a < menu.actions(); ++a) {
-    used[rows] = a;
-    rows += choices.amounts[a] > 0;
-  }
+  std::vector<Index> used;
+  used.reserve(menu.groups());
+  choices.for_each_used([&](Index a) { used.push_back(a); });
+  const Index rows = count_of(used);
   picks.groups.resize(rows);
   picks.actions.resize(rows);
   picks.amounts.resize(rows);

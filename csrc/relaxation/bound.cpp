@@ -13,11 +13,6 @@ constexpr double kTotalError =
 
 constexpr Index kQuotedGroups = 256;  // their quotes stay in the cache
 
-Wide rounded_up(const Game& game, Wide value) {
-  value = std::max<Wide>(value, 0);
-  return game.integral() ? value.ceil() : value;
-}
-
 // Σ count·(the group's least quote). Doubles pick out the few actions that could have it.
 template <class Number>
 Wide precise_cheapest(const Game& game, const Menu& menu, const std::vector<Number>& prices) {
@@ -67,6 +62,40 @@ double favourite_load(const Curve& curve, Wide price, double guess, double most)
 
 }  // namespace
 
+Wide rounded_up(const Game& game, Wide value) {
+  value = std::max<Wide>(value, 0);
+  return game.integral() ? value.ceil() : value;
+}
+
+std::vector<double> free_prices(const Game& game) {
+  std::vector<double> prices(game.resources());
+  for (Index r = 0; r < prices.size(); ++r) prices[r] = game.costs()[r].marginal(1);
+  return prices;
+}
+
+Wide resource_regret(const Game& game, Index r, double price, double load) {
+  const Curve& curve = game.costs()[r];
+  const double most = game.capacity(r),
+               best = favourite_load(curve, price, std::min(load, most), most);
+  return curve.wide_total(load) - curve.wide_total(best) - Wide(price) * (load - best);
+}
+
+bool refutes(const Game& game, const std::vector<double>& prices) {
+  const Menu& menu = *game.menu();
+  Sum needed, offered;
+  for (Index g = 0; g < menu.groups(); ++g) {
+    double least = kInfinity;
+    for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a) {
+      double sum = 0;
+      for (const Index r : menu.action(a)) sum += prices[r];
+      least = std::min(least, sum);
+    }
+    needed += game.counts()[g] * least;
+  }
+  for (Index r = 0; r < prices.size(); ++r) offered += prices[r] * game.capacity(r);
+  return needed.value() > offered.value() * (1 + 10 * kDoubleError);
+}
+
 double bound_at(const Game& game, const std::vector<double>& prices, double cheapest,
                 const std::vector<double>& loads) {
   Sum value;
@@ -110,6 +139,8 @@ Bound bound_for(const Game& listed, std::vector<double> prices, const std::vecto
   const Wide value = precise_bound(listed, *listed.menu(), prices, loads);
   return {value, std::move(prices)};
 }
+
+bool meets(Wide bound, Wide cost) { return bound >= cost - 100 * kWideError * cost.value(); }
 
 bool proves(const Game& game, Wide bound, Wide cost) {
   const bool exact = game.integral() && cost < kLastExactWhole;

@@ -30,6 +30,23 @@ Wide precise_bound(const Game& game, const Menu& menu, const std::vector<Number>
 // Likewise, for a game that lists its actions.
 Bound bound_for(const Game& listed, std::vector<double> prices, const std::vector<double>& loads);
 
+// What each resource costs its first user: prices that give the bound of a game without crowding.
+std::vector<double> free_prices(const Game& game);
+
+// A bound raised to 0, and to a whole number if every allocation costs one.
+Wide rounded_up(const Game& game, Wide bound);
+
+// c(x) − price·x at `load`, above its least within the limit.
+Wide resource_regret(const Game& game, Index r, double price, double load);
+
+// Whether the prices show that nothing fits: the agents must pay more than all that the resources
+// can hold is worth (Farkas's lemma). The game must list its actions.
+bool refutes(const Game& game, const std::vector<double>& prices);
+
+// Whether the bound reaches the cost in all its digits. Short of that, a better allocation may hide
+// beside a large penalty, even though its total would round to the same double.
+bool meets(Wide bound, Wide cost);
+
 // Whether the bound shows that no allocation costs less than `cost`: exactly, where all costs are
 // whole and a double holds the total, and elsewhere to the rounding of that total.
 bool proves(const Game& game, Wide bound, Wide cost);

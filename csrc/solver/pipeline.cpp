@@ -1,24 +1,52 @@
 #include "solver/pipeline.hpp"
 
+#include <utility>
+
 #include "allocation/anneal.hpp"
 #include "allocation/best_response.hpp"
-#include "allocation/exact.hpp"
 #include "allocation/rounding.hpp"
+#include "allocation/search.hpp"
+#include "allocation/shortlist.hpp"
 #include "base/assert.hpp"
+#include "model/greedy.hpp"
 
 namespace congtax {
 namespace {
 
-constexpr double kBoundTolerance = 1e-4;      // of the bound, from the linear programme's value
-constexpr double kFlowStartTolerance = 1e-6;  // better prices save the flow more than they cost
-constexpr double kBoundShare = 0.03;  // the bound need only be sharp next to the distance left
-// Passes of the bound's search before the polish starts, and beside it.
-constexpr Index kEarlyBoundPasses = 8, kLateBoundPasses = 8;
+constexpr Index kSteepBoundPasses = 200;  // cliffs that must be paid take about half of these
+constexpr double kBoundShare = 0.03;      // the bound need only be sharp next to the distance left
+constexpr double kLargestDistance = 0.1;  // more than this is a cliff that the polish may yet avoid
+constexpr double kStiffGap = 0.01;        // a search that ends further off has met steep costs
 constexpr double kRoundingDistance = 1e-9;  // a bound this close may lack only digits
+constexpr double kWindDownPasses = 4;  // the first bound and taxes take about so many greedy passes
+
+// Marks the resources that are over their limits, and all to which their users could go on. After a
+// flow these are all full, so a price of 1 on each shows that nothing fits.
+std::vector<double> bottleneck(const Game& game, const Allocation& best) {
+  const Shortlist list(game, best.choices, std::vector<double>(game.menu()->actions()), kInfinity);
+  std::vector<double> inside(game.resources());
+  std::vector<Index> queue;
+  const auto add = [&](Index r) {
+    if (std::exchange(inside[r], 1) == 0) queue.push_back(r);
+  };
+  for (Index r = 0; r < inside.size(); ++r) {
+    if (best.loads[r] > game.limit(r)) add(r);
+  }
+  for (std::size_t i = 0; i < queue.size(); ++i) {
+    for (Index u = list.user_start[queue[i]]; u < list.user_start[queue[i] + 1]; ++u) {
+      const Shortlist::Action& used = list.actions[list.users[u]];
+      for (Index k = 0; k < used.siblings && used.amount > 0; ++k) {
+        for (const Index r : list.of(used.first_sibling + k)) add(r);
+      }
+    }
+  }
+  return inside;
+}
 
 }  // namespace
 
 Solved solve(const Game& game, Choices start, const SolveOptions& options, Context context) {
+  context.control.offset_reports(game.offset().value());
   Pipeline pipeline(game, options, context);
   pipeline.run(std::move(start));
   Solved solved = pipeline.conclude();
@@ -26,104 +54,73 @@ Solved solve(const Game& game, Choices start, const SolveOptions& options, Conte
   return solved;
 }
 
-void Pipeline::run(Choices start) {
-  const Traits& traits = game_.traits();
-  if (traits.single_resource) return run_flow(std::move(start));
-  traits.cheap_pricing ? run_side_by_side(std::move(start)) : run_in_turn(std::move(start));
-}
-
-// The two branches must share nothing that they write.
-template <class First, class Second>
-void Pipeline::side_by_side(First first, Second second) {
-  const Context half{control_, std::max<Index>(1, context_.threads / 2)};
-  parallel_for(2, context_, [&](Index branch, Index) {
-    if (branch == 0) return first(half);
-    if (!control_.stopped()) second(half);
-  });
-}
-
-void Pipeline::run_flow(Choices start) {
-  design(std::move(start));
-  round();
-  if (control_.stopped()) return;
-  const Choices guide = result.best->choices;
-  std::optional<ExactFlow> flow;
-  const auto find_flow = [&](Context half) {
-    // Without fixed costs the optimum's prices tie where the relaxation's do, which is worth more
-    // to the flow than being close.
-    result.linear = {{}, {}, {0, result.relaxation.prices}};
-    if (!game_.menu()->fixed_costs.empty()) {
-      result.linear.choices = result.relaxation.choices;
-      search(kFlowStartTolerance, kEarlyBoundPasses + kLateBoundPasses, half);
-    }
-    flow = solve_flow(game_, round_to_grid(game_, result.linear.bound.prices), guide, control_);
-  };
-  side_by_side([&](Context half) { find_equilibrium(guide, half); }, find_flow);
-  if (!flow) return;
-  offer(std::move(flow->allocation));
-  offer(std::move(flow->bound));
-}
-
-// The bound's search starts on its own, hands early prices to the polish, and goes on beside it.
-void Pipeline::run_side_by_side(Choices start) {
+// A first allocation, prices to guide the polish, and a good allocation. A flow needs no more.
+void Pipeline::start_plan(const Choices& start, Context context) {
+  const double begun = control_.elapsed();
   LinearRelaxation& linear = result.linear;
-  if (!linear.choices.menu) linear.choices = start;
-  side_by_side(
-      [&](Context half) {
-        design(std::move(start), half);
-        round();
-        if (!control_.stopped()) find_equilibrium(result.best->choices, half);
-      },
-      [&](Context half) { search(10 * kBoundTolerance, kEarlyBoundPasses, half); });
-  polish_beside_search();
+  Choices greedy = place_greedily(game_, game_.nothing_chosen(), context);
+  control_.reserve(kWindDownPasses * (control_.elapsed() - begun));
+  const bool flow = game_.traits().single_resource;
+  if (!linear.choices.menu && !flow) linear.choices = game_.traits().steep ? greedy : start;
+  offer(Allocation(game_, std::move(greedy)));
+  if (flow) {
+    linear = {};
+    if (!control_.stopped()) offer_flow(solve_flow(game_, result.best->choices, context));
+    return;
+  }
+  search_bound(10 * kBoundTolerance, kEarlyBoundPasses, context);
+  offer(linear.bound);
+  round_and_descend(linear.choices, context);
+}
+
+void Pipeline::search_bound(double tolerance, Index passes, Context context) {
+  LinearRelaxation& linear = result.linear;
+  linear = game_.traits().steep
+               ? search_steep_bound(game_, std::move(linear), kBoundTolerance, kSteepBoundPasses,
+                                    context)
+               : congtax::search_bound(game_, std::move(linear), tolerance, passes, context);
+}
+
+// Infinite if the bound needs no more work.
+double Pipeline::late_tolerance() const {
+  if (game_.traits().steep || proven()) return kInfinity;
+  return std::max(kBoundTolerance, kBoundShare * std::min(distance(), kLargestDistance));
+}
+
+void Pipeline::late_bound(double tolerance, Context context) {
+  LinearRelaxation& linear = result.linear;
+  if (linear.gap > tolerance && !control_.stopped())
+    search_bound(tolerance, kLateBoundPasses, context);
+  if (linear.gap <= std::max(tolerance, kStiffGap) || control_.stopped()) return;
+  linear = search_steep_bound(game_, std::move(linear), tolerance, kSteepBoundPasses, context);
 }
 
 void Pipeline::refine() {
-  search(10 * kBoundTolerance, kEarlyBoundPasses / 2, context_);
-  polish_beside_search();
-}
-
-void Pipeline::polish_beside_search() {
-  LinearRelaxation& linear = result.linear;
-  offer(linear.bound);
-  if (proven() || control_.stopped()) return;
-  const Choices guide = linear.choices;
-
-  const double tolerance = std::max(kBoundTolerance, kBoundShare * distance());
-  side_by_side([&](Context half) { polish(round_choices(game_, guide, control_), half); },
-               [&](Context half) {
-                 if (linear.gap > tolerance) search(tolerance, kLateBoundPasses, half);
-               });
-  offer(linear.bound);
-}
-
-// Finding actions is the dear part here, so each stage inherits the last one's.
-void Pipeline::run_in_turn(Choices start) {
-  design(std::move(start));
-  round();
-  find_equilibrium(result.best->choices);
-  // With many agents on each link, the relaxation's own prices all but prove the equilibrium.
-  const bool close = distance() * std::max(options_.effort, 1.0) <= 0.1 * kBoundTolerance;
-  if (close || control_.stopped()) return;
-  if (distance() <= kBoundTolerance) return polish(result.best->choices, context_);
-  result.linear.choices = result.relaxation.choices;
-  search(kBoundTolerance, kEarlyBoundPasses + kLateBoundPasses, context_);
+  if (game_.traits().steep) result.linear.bound = result.bound;
+  search_bound(10 * kBoundTolerance, kEarlyBoundPasses / 2, context_);
   offer(result.linear.bound);
-  if (!proven()) polish(round_choices(game_, result.linear.choices, control_), context_);
+  round_and_descend(result.linear.choices, context_);
+  const double tolerance = late_tolerance();
+  const Context half{control_, std::max<Index>(1, context_.threads / 2)};
+  parallel_for(2, context_,
+               [&](Index task, Index) { task == 0 ? polish(half) : late_bound(tolerance, half); });
+  offer(result.linear.bound);
 }
 
-void Pipeline::design(Choices start, Context context) {
+void Pipeline::design(Choices start) {
   Relaxation& relaxation = result.relaxation;
-  relaxation = relax(game_, std::move(start), options_.tolerance, context);
-  result.evaluations += relaxation.evaluations;
+  relaxation = relax(game_, std::move(start), options_.tolerance, context_);
 }
 
-void Pipeline::round() {
-  const Relaxation& relaxation = result.relaxation;
+// Returns the rounded choices, which are empty if the run was stopped first.
+Choices Pipeline::round(const Relaxation& relaxation) {
   control_.report({"rounding", 0, relaxation.ceiling, NAN});
-  offer(Allocation(game_, round_choices(game_, relaxation.choices, control_)));
+  Choices rounded = round_choices(game_, relaxation.choices, control_);
+  if (!rounded.menu) return rounded;
+  offer(Allocation(game_, rounded));
   offer({bound_at(game_, relaxation.prices, relaxation.cheapest, relaxation.loads),
          relaxation.prices});
+  return rounded;
 }
 
 void Pipeline::find_equilibrium(Choices start, Context context) {
@@ -138,23 +135,51 @@ void Pipeline::find_equilibrium(Choices start, Context context) {
     offer(*result.equilibrium);
 }
 
-void Pipeline::search(double tolerance, Index passes, Context context) {
-  result.linear = search_bound(game_, std::move(result.linear), tolerance, passes, context);
-}
-
 void Pipeline::descend(Choices start, Context context) {
   const Charge charge = marginal_charge(game_);
   Settled settled = settle(game_, charge, std::move(start), options_.seed, "polish", context);
   offer(Allocation(game_, std::move(settled.choices)));
 }
 
-void Pipeline::polish(Choices start, Context context) {
-  if (options_.effort == 0 || control_.stopped()) return;
-  descend(std::move(start), context);
+void Pipeline::round_and_descend(const Choices& fractional, Context context) {
   if (proven() || control_.stopped()) return;
-  descend(
-      anneal(game_, *result.best, result.bound, nullptr, options_.effort, options_.seed, control_),
-      context);
+  Choices start =
+      (game_.traits().steep ? round_at_mean : round_choices)(game_, fractional, control_);
+  if (options_.effort == 0) return offer(Allocation(game_, std::move(start)));
+  descend(std::move(start), context);
+}
+
+void Pipeline::polish(Context context) {
+  if (options_.effort == 0) return;
+  if (is_tiny(game_)) search();
+  if (!proven() && !control_.stopped() && result.searched_bound != kInfinity) {
+    descend(anneal(game_, *result.best, result.bound, nullptr, options_.effort, options_.seed,
+                   control_),
+            context);
+  }
+  if (!is_tiny(game_)) search();
+}
+
+void Pipeline::search() {
+  if (!game_.traits().lists_actions || control_.stopped()) return;
+  sharpen_bound();
+  if (result.best->excess == 0 && meets(result.bound.value, result.best->exact_cost)) return;
+  std::optional<Searched> found =
+      search_parts(game_, *result.best, result.bound, options_.effort, control_);
+  if (!found) return;
+  offer(Allocation(game_, std::move(found->choices)));
+  result.searched_bound = found->bound;
+}
+
+void Pipeline::offer_flow(ExactFlow flow) {
+  if (control_.stopped()) return;
+  if (flow.allocation.excess > 0) flow.bound = {kInfinity, bottleneck(game_, flow.allocation)};
+  offer(std::move(flow.allocation));
+  offer(std::move(flow.bound));
+}
+
+bool Pipeline::proven() const {
+  return result.best->excess == 0 && proves(game_, result.lower_bound(), result.best->exact_cost);
 }
 
 void Pipeline::mend(const std::vector<Index>& resources) {
@@ -189,7 +214,8 @@ void Pipeline::offer(Bound candidate) {
 
 // The searches work in doubles, and allow for their rounding. That can be all that a proof lacks.
 void Pipeline::sharpen_bound() {
-  if (result.best->excess > 0 || proven() || distance() > kRoundingDistance) return;
+  if (result.best->excess > 0 || distance() > kRoundingDistance) return;
+  if (proves(game_, result.bound.value, result.best->exact_cost)) return;
   const std::vector<double>& prices = result.bound.prices;
   Choices choices{result.best->choices.menu, {}};
   if (const std::unique_ptr<ActionSource> source = game_.make_source()) {
@@ -199,30 +225,56 @@ void Pipeline::sharpen_bound() {
   offer({precise_bound(game_, *choices.menu, prices, result.best->loads), prices});
 }
 
-Solved Pipeline::conclude() {
+// Taxes that were cut short, or never begun, may have no ceiling above the best allocation. That
+// allocation's own loads always make valid taxes, and p lies above c.
+void Pipeline::secure_taxes() {
   Relaxation& relaxation = result.relaxation;
-  result.evaluations += result.linear.evaluations;
-  result.status = control_.status() == Status::converged ? relaxation.status : control_.status();
+  const double worst = (result.equilibrium ? result.equilibrium : result.best)->cost;
+  const bool holds =
+      relaxation.choices.menu && worst <= relaxation.ceiling * (1 + kRoundingDistance);
+  if (!holds && !result.equilibrium && control_.status() != Status::converged) {
+    relaxation = relax(game_, result.best->choices, kInfinity, context_);
+    relaxation.status = control_.status();
+  }
+  if (relaxation.status == Status::converged && options_.tolerance < relaxation.gap)
+    relaxation.status = control_.status();
+  // With costs that never grow, the ceiling is the equilibrium's cost up to rounding.
+  if (worst <= relaxation.ceiling * (1 + kRoundingDistance))
+    relaxation.ceiling = std::max(relaxation.ceiling, worst);
+}
+
+Solved Pipeline::conclude() {
+  result.evaluations += result.linear.evaluations + result.relaxation.evaluations;
+  result.taxed = wants_taxes();
+  if (result.taxed) {
+    secure_taxes();
+  } else {
+    result.equilibrium.reset();
+  }
+  result.status = control_.status();
+  if (result.bound.prices.size() != game_.resources()) {  // the run ended before any search
+    offer(bound_for(game_, free_prices(game_), result.best->loads));
+  }
   sharpen_bound();
-  result.taxed = options_.taxes && game_.traits().has_taxes;
-  if (!result.taxed) result.equilibrium.reset();
+  if (result.best->excess > 0 && refutes(game_, result.bound.prices))
+    result.bound.value = kInfinity;
+  const Wide cost = result.best->exact_cost;
+  const bool priced = result.best->excess == 0 && proves(game_, result.bound.value, cost);
+  if (priced || result.searched_bound <= result.bound.value) result.searched_bound.reset();
+
   if (result.best->excess > 0) {
-    result.status = Status::overloaded;
+    result.status = result.lower_bound() == kInfinity ? Status::infeasible : Status::overloaded;
     return std::move(result);
   }
   // A bound above the cost is a bug. Unless it is only rounding, it is left for the caller to see.
-  const Wide cost = result.best->exact_cost;
-  const bool too_high = !proves(game_, cost, result.bound.value);
+  const bool too_high =
+      result.lower_bound() == kInfinity || !proves(game_, cost, result.lower_bound());
   CONGTAX_ASSERT(!too_high);
   if (proven() && !too_high) {
-    result.bound.value = cost;
+    (result.searched_bound ? *result.searched_bound : result.bound.value) = cost;
     if (result.status == Status::converged) result.status = Status::optimal;
   }
-  // With costs that never grow, the ceiling is the equilibrium's cost up to rounding.
-  const double worst = (result.equilibrium ? result.equilibrium : result.best)->cost;
-  if (worst <= relaxation.ceiling * (1 + 1e-9)) {
-    relaxation.ceiling = std::max(relaxation.ceiling, worst);
-  }
+  if (result.status == Status::converged && result.taxed) result.status = result.relaxation.status;
   return std::move(result);
 }
 

@@ -1,6 +1,10 @@
 // The stages of a solve, over one result that each of them may improve.
+//
+// The planner's stages never wait for the taxes. A stage that is cut short offers only what a
+// longer run would also have offered or beaten, so more time never gives a worse cost or bound.
 #pragma once
 
+#include "allocation/exact.hpp"
 #include "solver/solve.hpp"
 
 namespace congtax {
@@ -15,8 +19,8 @@ class Pipeline {
 
   // The stages one by one, for a caller who has good starts. Those that take choices first place
   // the agents that are left out.
-  void design(Choices start) { design(std::move(start), context_); }
-  void round();
+  void design(Choices start);
+  void round() { round(result.relaxation); }
   void find_equilibrium(Choices start) { find_equilibrium(std::move(start), context_); }
   void descend(Choices start) { descend(std::move(start), context_); }
   // Searches for the bound from `result.linear`, and polishes the allocation everywhere.
@@ -32,26 +36,39 @@ class Pipeline {
   Solved result;
 
  private:
-  template <class First, class Second>
-  void side_by_side(First first, Second second);
-  void run_flow(Choices start);
-  void run_side_by_side(Choices start);
-  void run_in_turn(Choices start);
-  void design(Choices start, Context);
+  // The two orders of the stages, in routes.cpp.
+  void run_apart(Choices start);
+  void run_from_relaxation(Choices start);
+  void continue_from(Relaxer& relaxer, bool unfinished);
+  void take_better(Pipeline& other);
+  void take_equilibrium(Pipeline& other);
+  void plan_from(const Relaxation& relaxation, const Choices& rounded, Context);
+
+  void start_plan(const Choices& start, Context);
+  void search_bound(double tolerance, Index passes, Context);
+  void late_bound(double tolerance, Context);
+  double late_tolerance() const;
+  Choices round(const Relaxation& relaxation);
   void find_equilibrium(Choices start, Context);
   void descend(Choices start, Context);
-  void search(double tolerance, Index passes, Context);
-  void polish(Choices start, Context);
-  void polish_beside_search();
+  void round_and_descend(const Choices& fractional, Context);
+  void polish(Context);
+  void search();
+  void offer_flow(ExactFlow flow);
+
+  bool wants_taxes() const { return options_.taxes && game_.traits().has_taxes; }
+  bool proven() const;
   void sharpen_bound();
-  bool proven() const {
-    return result.best->excess == 0 && proves(game_, result.bound.value, result.best->exact_cost);
-  }
+  void secure_taxes();
 
   const Game& game_;
   const SolveOptions& options_;
   Context context_;
   Control& control_;
 };
+
+inline constexpr double kBoundTolerance = 1e-4;  // of the bound, from the linear programme's value
+// Passes of the bound's search before the polish starts, and beside it.
+inline constexpr Index kEarlyBoundPasses = 8, kLateBoundPasses = 8;
 
 }  // namespace congtax

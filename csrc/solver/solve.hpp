@@ -1,7 +1,7 @@
-// The whole pipeline: taxes, rounding, equilibrium, lower bound, polish.
+// The whole pipeline: allocation and lower bound, then taxes and their equilibrium.
 //
-// Under every status the allocation is feasible and
-//   bound ≤ optimum ≤ best cost ≤ equilibrium cost (if one was reached) ≤ ceiling.
+// Under every status everyone is placed. Unless that allocation has an excess,
+//   bound ≤ optimum ≤ best cost ≤ equilibrium cost (if one was reached) ≤ ceiling (if taxed).
 #pragma once
 
 #include <optional>
@@ -30,10 +30,10 @@ struct Solved {
   Status status = Status::converged;
   double evaluations = 0;  // of an action's price, before the polish
 
-  Wide lower_bound() const { return searched_bound.value_or(bound.value); }
+  Wide lower_bound() const { return std::max(searched_bound.value_or(0), bound.value); }
 };
 
-// `start` is where the relaxation begins; it may leave groups unplaced.
+// `start` is where the relaxation begins; it may leave groups unplaced, or be empty.
 Solved solve(const Game& game, Choices start, const SolveOptions& options, Context context);
 
 }  // namespace congtax

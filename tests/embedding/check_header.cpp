@@ -43,6 +43,32 @@ void check_answers() {
   expect(ct::solve({}).best.cost == 0, "the empty game costs nothing");
 }
 
+void check_max_loads() {
+  ct::Game game = two_roads();
+  game.max_loads = {1, INFINITY};
+  const ct::Solution limited = ct::solve(game);
+  expect(limited.status == ct::Status::optimal && limited.best.cost == 14.5,
+         "1 + 3·4.5 is optimal");
+  expect(limited.prices == std::vector<double>{4.5, 4.5}, "a place on the fast road is worth 4.5");
+  expect(limited.tax_parameters.empty() && !limited.equilibrium && std::isinf(limited.ceiling),
+         "a limit that binds leaves no taxes");
+
+  game.resources[1] = ct::table({4.5, 4.5, INFINITY});
+  const ct::Solution full = ct::solve(game);
+  expect(full.status == ct::Status::infeasible && full.overloads.size() == 1 &&
+             full.overloads[0].resource == 0 && full.overloads[0].excess == 1,
+         "four do not fit in three places");
+
+  game = two_roads();
+  game.agents[0].actions = {{{0}, INFINITY}, {{1}, -10}};
+  ct::Options planner;
+  planner.taxes = false;
+  const ct::Solution paid = ct::solve(game, planner);
+  expect(paid.best.cost == -22 && paid.lower_bound == -22 && paid.best.assignments[0].action == 1,
+         "a forbidden action keeps its index, and a reward counts");
+  expect(paid.tax_parameters.empty(), "no taxes were asked for");
+}
+
 void check_limits() {
   const ct::Solution full = ct::solve(ring());
   ct::Options threaded, late, stopped, throwing;
@@ -107,7 +133,9 @@ void check_refusals() {
 
 int main() {
   check_answers();
+  check_max_loads();
   check_limits();
+
   check_refusals();
   return failures > 0;
 }

@@ -35,12 +35,13 @@ inline Cost power(double scale, double exponent, double offset = 0) {
 inline Cost bpr(double free_flow_time, double capacity, double b = 0.15, double exponent = 4) {
   return {Cost::Type::bpr, {free_flow_time, capacity, b, exponent}};
 }
-// l(1), l(2), ... Past the last value, x * l(x) goes on along its last slope.
+// l(1), l(2), ... Past the last value, x * l(x) goes on along its last slope. Values of
+// infinity at the end are a limit on the load.
 inline Cost table(std::vector<double> values) { return {Cost::Type::table, std::move(values)}; }
 
 struct Action {
   std::vector<std::uint32_t> resources{};  // may be empty
-  double fixed_cost = 0;
+  double fixed_cost = 0;                   // may be negative; infinity forbids the action
 };
 
 // `count` identical agents, each of which takes one of `actions`.
@@ -52,6 +53,9 @@ struct Agent {
 struct Game {
   std::vector<Cost> resources{};
   std::vector<Agent> agents{};
+  // Hard limits: none, or one for each resource, which may be infinity. A game in which one can
+  // bind has no taxes.
+  std::vector<double> max_loads{};
 };
 
 struct Options {
@@ -63,9 +67,11 @@ struct Options {
   // Asked on the calling thread after every pass; true ends the run. What it throws comes out of
   // `solve`.
   std::function<bool()> stop{};
+  bool taxes = true;  // false gives the planner's answer alone
 };
 
-enum class Status { optimal, converged, time_limit, stopped, stalled };
+// The last two come with overloads: nothing fits, provably, or nothing that fits was found.
+enum class Status { optimal, converged, time_limit, stopped, stalled, infeasible, overloaded };
 
 // `count` of an agent's members take its action number `action`.
 struct Assignment {
@@ -79,7 +85,14 @@ struct Allocation {
   std::vector<std::int64_t> loads{};      // per resource
 };
 
-// Under every status, lower_bound <= optimum <= best.cost <= equilibrium->cost <= ceiling.
+struct Overload {
+  std::uint32_t resource = 0;
+  std::int64_t excess = 0;  // agents past the limit
+};
+
+// Under every status, lower_bound <= optimum <= best.cost <= equilibrium->cost <= ceiling. With
+// overloads, everyone is still placed, and the bound is about allocations that fit. Without taxes,
+// `tax_parameters` is empty and the ceiling is infinite.
 struct Solution {
   Status status = Status::converged;
   Allocation best{};
@@ -89,6 +102,8 @@ struct Solution {
   double tax_gap = 0;                       // the duality gap that the taxes reached
   std::optional<Allocation> equilibrium{};  // under the taxes; empty if the run ended first
   double revenue = 0;                       // the taxes paid in that equilibrium
+  std::vector<double> prices{};             // per resource: the shadow prices of the bound
+  std::vector<Overload> overloads{};        // empty when all fit
 };
 
 // Designs taxes, finds the taxed equilibrium and a near-optimal allocation, and bounds both.
