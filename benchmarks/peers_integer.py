@@ -149,3 +149,26 @@ def min_cost_flow_call(model):
         return Found(solver.optimal_cost(), solver.optimal_cost(), solver.flows(np.arange(actions)))
 
     return call
+
+
+def capacity_flow_call(game):
+    """For constant costs under limits: one arc from each resource, as wide as its limit."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    arrays, solver = game._arrays(), SimpleMinCostFlow()
+    agents, resources = len(arrays.counts), len(game.resources)
+    owner, sink = np.repeat(np.arange(agents), np.diff(arrays.agent_ptr)), agents + resources
+    counts = whole(arrays.counts)
+    solver.add_arcs_with_capacity_and_unit_cost(
+        np.r_[owner, agents + np.arange(resources)],
+        np.r_[agents + arrays.resources, np.full(resources, sink)],
+        np.r_[counts[owner], whole(list(game.max_loads.values()))],
+        whole(np.r_[arrays.fixed_costs, [cost(1) for cost in game.resources.values()]]),
+    )
+    solver.set_nodes_supplies(np.r_[np.arange(agents), sink], np.r_[counts, -counts.sum()])
+
+    def call():
+        assert solver.solve() == solver.OPTIMAL
+        return solver.optimal_cost()
+
+    return call
