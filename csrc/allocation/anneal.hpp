@@ -20,6 +20,8 @@ Choices anneal(const Game& game, const Allocation& start, const Bound& bound,
 // What `anneal` does for a steep game. A cliff or a limit would freeze the search, so a unit past
 // one is charged only its price and a penalty. The penalty rises while the resource is over, and
 // falls while it fits (after Yagiura, Ibaraki and Glover, 2004). The best by true cost is kept.
-Choices anneal_steep(const Game& game, const Allocation& start, const Bound& bound, const std::vector<Index>* near, double effort, std::uint64_t seed, Control& control);
+Choices anneal_steep(const Game& game, const Allocation& start, const Bound& bound,
+                     const std::vector<Index>* near, double effort, std::uint64_t seed,
+                     Control& control);
 
 }  // namespace congtax

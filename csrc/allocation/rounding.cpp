@@ -6,17 +6,17 @@ namespace congtax {
 namespace {
 
 struct MeanCurves {
- struct Mean {
- LimitedCurves::Limited curve;
+  struct Mean {
+    LimitedCurves::Limited curve;
 
- double expected_marginal(double x, double u) const {
- const double whole = std::floor(x + u), part = x + u - whole;
- return (1 - part) * curve.marginal(whole + 1) + part * curve.marginal(whole + 2);
- }
- };
- Mean operator[](Index r) const { return {curves[r]}; }
+    double expected_marginal(double x, double u) const {
+      const double whole = std::floor(x + u), part = x + u - whole;
+      return (1 - part) * curve.marginal(whole + 1) + part * curve.marginal(whole + 2);
+    }
+  };
+  Mean operator[](Index r) const { return {curves[r]}; }
 
- LimitedCurves curves;
+  LimitedCurves curves;
 };
 
 template <class Curves>
@@ -75,8 +75,8 @@ class Rounder {
   void fetch(Index g, bool curves) const {
     menu_.fetch(g, state_);
     if constexpr (!std::is_same_v<Curves, MeanCurves>) {
- if (curves) menu_.fetch(g, curves_);
- }
+      if (curves) menu_.fetch(g, curves_);
+    }
   }
 
   Choices finish() { return std::move(whole_); }
@@ -109,35 +109,38 @@ class Rounder {
 };
 
 template <class Curves>
-Choices round_with(const Game& game, const Curves& curves, const Choices& fractional, bool may_give_up, Control& control) {
-    Rounder rounder(game, curves, fractional);
-    Pacer pacer(control);
-    std::vector<std::pair<Index, double>> split;
-    for (Index g = 0; g < game.groups(); ++g) {
-      rounder.fetch(g + kFetchAhead, false);
-      const double left = rounder.place_whole_parts(g, game.counts()[g]);
-      if (left > 0) split.emplace_back(g, left);
-      pacer.run_hooks_after(1);
-    }
-    for (const auto& [g, left] : split) {
-      rounder.fetch(g + kFetchAhead, true);
-      rounder.place_rest(g, left);
-      if (may_give_up && control.stopped()) return {};
- pacer.run_hooks_after(16);
-    }
-    Choices whole = rounder.finish();
-    CONGTAX_ASSERT(whole.places_whole(game.counts()));
-    return whole;
+Choices round_with(const Game& game, const Curves& curves, const Choices& fractional,
+                   bool may_give_up, Control& control) {
+  Rounder rounder(game, curves, fractional);
+  Pacer pacer(control);
+  std::vector<std::pair<Index, double>> split;
+  for (Index g = 0; g < game.groups(); ++g) {
+    rounder.fetch(g + kFetchAhead, false);
+    const double left = rounder.place_whole_parts(g, game.counts()[g]);
+    if (left > 0) split.emplace_back(g, left);
+    pacer.run_hooks_after(1);
+  }
+  for (const auto& [g, left] : split) {
+    rounder.fetch(g + kFetchAhead, true);
+    rounder.place_rest(g, left);
+    if (may_give_up && control.stopped()) return {};
+    pacer.run_hooks_after(16);
+  }
+  Choices whole = rounder.finish();
+  CONGTAX_ASSERT(whole.places_whole(game.counts()));
+  return whole;
 }
 
 }  // namespace
 
 Choices round_choices(const Game& game, const Choices& fractional, Control& control) {
- return game.costs().visit([&](const auto& curves) { return round_with(game, curves, fractional, game.costs().tabulated(), control); });
+  return game.costs().visit([&](const auto& curves) {
+    return round_with(game, curves, fractional, game.costs().tabulated(), control);
+  });
 }
 
 Choices round_at_mean(const Game& game, const Choices& fractional, Control& control) {
- return round_with(game, MeanCurves{LimitedCurves(game)}, fractional, false, control);
+  return round_with(game, MeanCurves{LimitedCurves(game)}, fractional, false, control);
 }
 
 }  // namespace congtax

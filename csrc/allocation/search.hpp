@@ -24,6 +24,7 @@ struct Searched {
 bool is_tiny(const Game& game);
 
 // The game must list its actions. Returns nothing if no part was small enough to try.
-std::optional<Searched> search_parts(const Game& game, const Allocation& start, const Bound& bound, double effort, Control& control);
+std::optional<Searched> search_parts(const Game& game, const Allocation& start, const Bound& bound,
+                                     double effort, Control& control);
 
 }  // namespace congtax

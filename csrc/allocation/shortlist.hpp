@@ -23,10 +23,10 @@ struct Shortlist {
   std::vector<Index> actions_near(const std::vector<Index>* near) const;
 
   void write_to(Choices& choices) const {
- for (Index a = 0; a < actions.size(); ++a) choices.amounts[origin[a]] = actions[a].amount;
- }
+    for (Index a = 0; a < actions.size(); ++a) choices.amounts[origin[a]] = actions[a].amount;
+  }
 
- Span<Index> of(Index a) const {
+  Span<Index> of(Index a) const {
     return {resources.data() + actions[a].first, resources.data() + actions[a].last};
   }
 

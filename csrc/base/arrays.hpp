@@ -43,9 +43,9 @@ Index count_of(const Container& values) {
 
 // The upper median of values that are not empty. It reorders them.
 inline double median(std::vector<double>& values) {
- const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
- std::nth_element(values.begin(), middle, values.end());
- return *middle;
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
 }
 
 inline void prefetch(const void* address) { __builtin_prefetch(address); }

@@ -18,17 +18,20 @@ Slope Table::slope(double v) const {
   const double mode = std::floor(v), steepest = marginal(length);
   double price = 0, curvature = 0, mass = 0;
   const auto add = [&](double k, double weight) {
- const double here = marginal(k + 1);
- price += weight * here;
- curvature += weight * (marginal(k + 2) - here);
- mass += weight;
- return weight > 1e-18 || (weight > 1e-300 && k < length && weight * steepest > 1e-18 * curvature);
- };
- double weight = 1;
- for (double k = mode; add(k, weight) || (weight > 1e-300 && weight * steepest > 1e-18 * price);) weight *= v / ++k;
- weight = 1;
- for (double k = mode; k > 0 && (add(k - 1, weight *= k / v) || (k > length && weight > 1e-300));) --k;
-return {price / mass, curvature / mass};
+    const double here = marginal(k + 1);
+    price += weight * here;
+    curvature += weight * (marginal(k + 2) - here);
+    mass += weight;
+    return weight > 1e-18 ||
+           (weight > 1e-300 && k < length && weight * steepest > 1e-18 * curvature);
+  };
+  double weight = 1;
+  for (double k = mode; add(k, weight) || (weight > 1e-300 && weight * steepest > 1e-18 * price);)
+    weight *= v / ++k;
+  weight = 1;
+  for (double k = mode; k > 0 && (add(k - 1, weight *= k / v) || (k > length && weight > 1e-300));)
+    --k;
+  return {price / mass, curvature / mass};
 }
 
 double Table::taxed(double x, double v) const {

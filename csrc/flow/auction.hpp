@@ -2,8 +2,8 @@
 //
 // A resource sells places, the x-th for at least Δc(x). An agent without one outbids the lowest
 // bidder on its cheapest resource. Each round starts afresh from the last one's prices, with a
-// smaller least raise ε. A round is cut off at a fixed multiple of the game's size, since a price war
-// over too few places would last until it reached a cliff.
+// smaller least raise ε. A round is cut off at a fixed multiple of the game's size, since a price
+// war over too few places would last until it reached a cliff.
 #pragma once
 
 #include "model/game.hpp"

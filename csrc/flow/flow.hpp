@@ -1,8 +1,8 @@
 // Convex min-cost flow by the primal-dual method, for games with at most one resource to an action.
 //
-// Every agent always sits on an action that is cheapest at the current prices. A resource whose load
-// does not fit its price, Δc(x) ≤ λ ≤ Δc(x + 1), sheds or draws agents along a shortest chain of
-// moves. When all fit, the prices prove the allocation optimal.
+// Every agent always sits on an action that is cheapest at the current prices. A resource whose
+// load does not fit its price, Δc(x) ≤ λ ≤ Δc(x + 1), sheds or draws agents along a shortest chain
+// of moves. When all fit, the prices prove the allocation optimal.
 //
 // The method is in Ahuja, Magnanti and Orlin, "Network Flows", chapters 9 and 14. Each chain takes
 // one search of O(entries·log entries) at worst, and there is at most one for each misplaced agent.
@@ -39,12 +39,12 @@ class Flow {
   using Number = decltype(std::declval<Curves>()[0].marginal(1));
 
   // `curves[r].marginal(x)` is Δc. Ties go as in `guide`.
- Flow(const Game& game, const Curves& curves, const Choices& guide, Control& control)
+  Flow(const Game& game, const Curves& curves, const Choices& guide, Control& control)
       : game_(game),
         menu_(*game.menu()),
         curves_(curves),
-        
- pacer_(control),
+
+        pacer_(control),
         free_(game.resources()),
         first_group_(free_ + 1),
         choices_(game.nothing_chosen()),
@@ -121,7 +121,7 @@ class Flow {
   }
 
   // Any prices will do as a start, and good ones save nearly all the work. Returns the last ones.
- std::vector<Number> solve(const std::vector<double>& start, Control& control) {
+  std::vector<Number> solve(const std::vector<double>& start, Control& control) {
     set_prices(start);
     move_to_cheapest();
     Index round = 0;
@@ -131,13 +131,13 @@ class Flow {
 
     std::vector<Number> prices(free_);
     for (Index r = 0; r < free_; ++r) prices[r] = std::max<Number>(nodes_[r].price, 0);
- CONGTAX_ASSERT(choices_.loads(free_) == std::vector<double>(loads_.begin(), loads_.end() - 1));
- return prices;
- }
+    CONGTAX_ASSERT(choices_.loads(free_) == std::vector<double>(loads_.begin(), loads_.end() - 1));
+    return prices;
+  }
 
- const char* phase = "exact";  // for progress reports, or null for none
+  const char* phase = "exact";  // for progress reports, or null for none
 
- Choices take_choices() { return std::move(choices_); }
+  Choices take_choices() { return std::move(choices_); }
 
  private:
   struct Node {
@@ -164,8 +164,8 @@ class Flow {
   };
 
   Index resource_of(Index a) const { return menu_.action(a).empty() ? free_ : menu_.action(a)[0]; }
-  
- Number quote(Index a) const { return nodes_[resource_of(a)].price + fixed(a); }
+
+  Number quote(Index a) const { return nodes_[resource_of(a)].price + fixed(a); }
   auto fixed(Index a) const {
     if constexpr (std::is_same_v<Number, Wide>) {
       return menu_.wide_fixed(a);
@@ -328,8 +328,8 @@ class Flow {
   const Game& game_;
   const Menu& menu_;
   const Curves& curves_;
-  
- Pacer pacer_;
+
+  Pacer pacer_;
   const Index free_;  // the node of the empty action, after the resources
   const Index first_group_;
   Choices choices_;

@@ -45,15 +45,15 @@ class Descent {
 
   // The gap with respect to all actions, listed or not. Prepares the next sweeps.
   Pricing price_all() {
- copy_prices();
- return price_as_set();
- }
+    copy_prices();
+    return price_as_set();
+  }
 
- // Likewise, at whatever the caller has put in `prices`.
- Pricing price_as_set() {
- offer_cheapest();
- return working_.rebuild(choices, game_.counts(), prices, context_);
- }
+  // Likewise, at whatever the caller has put in `prices`.
+  Pricing price_as_set() {
+    offer_cheapest();
+    return working_.rebuild(choices, game_.counts(), prices, context_);
+  }
 
   // If the run is stopped meanwhile, `choices` stays as `price_all` saw it. The caller then either
   // calls `keep_progress`, or `recount_loads` to go back there.
@@ -78,22 +78,22 @@ class Descent {
   }
 
   // One sweep, for a caller who changes the rules between sweeps and then calls `keep_progress`.
- // Returns false if the run has been stopped.
- bool sweep_once(const StepPolicy& policy) {
- stepper_.policy = policy;
- seen = sweep(&Block::groups, false);
- return !context_.control.stopped();
- }
+  // Returns false if the run has been stopped.
+  bool sweep_once(const StepPolicy& policy) {
+    stepper_.policy = policy;
+    seen = sweep(&Block::groups, false);
+    return !context_.control.stopped();
+  }
 
- void keep_progress() { working_.write_back(choices); }
+  void keep_progress() { working_.write_back(choices); }
 
   std::vector<double> loads() const {
- std::vector<double> found(nodes.size());
- for (Index r = 0; r < found.size(); ++r) found[r] = nodes[r].load;
- return found;
- }
+    std::vector<double> found(nodes.size());
+    for (Index r = 0; r < found.size(); ++r) found[r] = nodes[r].load;
+    return found;
+  }
 
- // Recomputes loads from the choices. Returns whether rounding had let a price drift.
+  // Recomputes loads from the choices. Returns whether rounding had let a price drift.
   bool recount_loads() {
     const std::vector<double> loads = choices.loads(game_.resources());
     bool drifted = false;
@@ -113,7 +113,7 @@ class Descent {
 
  private:
   // More drift than this in a price would show in the gap that is reported.
- static constexpr double kDrift = 1e-11;
+  static constexpr double kDrift = 1e-11;
   // If over this share of the groups is hot, the gap is even, and falls faster under full sweeps.
   static constexpr double kEvenShare = 0.33;
   // Hot groups get the work of this many full sweeps, in at most so many rounds, and stop once they
@@ -121,19 +121,19 @@ class Descent {
   static constexpr double kHotWork = 2, kHotRounds = 16, kCooledShare = 0.25;
 
   void copy_prices() {
- for (Index r = 0; r < nodes.size(); ++r) prices[r] = nodes[r].price;
- }
+    for (Index r = 0; r < nodes.size(); ++r) prices[r] = nodes[r].price;
+  }
 
- void offer_cheapest() {
+  void offer_cheapest() {
     if (source_) source_->add_cheapest(prices, choices, context_);
     evaluations += choices.menu->actions();
   }
 
   void place_missing() {
     if (source_ && choices.menu->has_gaps()) {
- copy_prices();
- offer_cheapest();
- }
+      copy_prices();
+      offer_cheapest();
+    }
     const Menu& menu = *choices.menu;
     Pacer pacer(context_.control);
     for (Index g = 0; g < menu.groups(); ++g) {

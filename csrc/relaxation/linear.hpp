@@ -18,7 +18,8 @@ struct LinearRelaxation {
 
 // Likewise for steep costs and limits, which take more passes. It starts from the prices of
 // `start.bound`, if there are any.
-LinearRelaxation search_steep_bound(const Game& game, LinearRelaxation start, double tolerance, Index passes, Context context);
+LinearRelaxation search_steep_bound(const Game& game, LinearRelaxation start, double tolerance,
+                                    Index passes, Context context);
 
 // Stops when the bound is within `tolerance` of the linear programme's value, or after `passes`.
 LinearRelaxation search_bound(const Game& game, LinearRelaxation start, double tolerance,

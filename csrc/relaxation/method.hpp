@@ -29,8 +29,8 @@ class RelaxationMethod {
   virtual Choices& choices() = 0;
   virtual std::vector<double> loads() const = 0;
   virtual const std::vector<double>& prices() const = 0;  // of the last measure
-  virtual bool prices_fit_loads() const = 0;  // they are p'(v)
- virtual double evaluations() const = 0;
+  virtual bool prices_fit_loads() const = 0;              // they are p'(v)
+  virtual double evaluations() const = 0;
 };
 
 // What they share.

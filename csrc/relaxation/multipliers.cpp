@@ -8,15 +8,16 @@ namespace {
 constexpr Index kSweeps = 2, kFirstRounds = 2, kPassesPerRound = 4, kMostRounds = 8;
 constexpr double kStepFactor = 1.3;  // over-relaxation
 
-// σ moves by the fourth root of the imbalance between the two parts of the gap, within these limits.
+// σ moves by the fourth root of the imbalance between the two parts of the gap, within these
+// limits.
 constexpr double kLargestFall = 4, kLargestRise = 2;
 // The agents' part is held at this multiple of the resources'. Smooth costs come here for their
 // ties, on which too low a σ lets loads swing to and fro.
 constexpr double kSteepBalance = 2, kSmoothBalance = 100;
 constexpr double kLeastStiffness = 1e-290;
 
-constexpr int kNewtonSteps = 100;       // half of them halve, which exhausts any bracket
-constexpr double kNearEnough = 0.1;     // of the first miss; the next round corrects the rest
+constexpr int kNewtonSteps = 100;         // half of them halve, which exhausts any bracket
+constexpr double kNearEnough = 0.1;       // of the first miss; the next round corrects the rest
 constexpr double kCurvatureMemory = 0.7;  // what is left of it after a round
 
 // A resource's reference load u, with p' and p'' there.
@@ -43,7 +44,8 @@ struct Reference {
     }
     // Over a shorter move, rounding would pass for curvature.
     const bool moved = std::abs(load - from) > 1e-9 * from;
-    recent_curvature = std::max(kCurvatureMemory * recent_curvature, moved ? (slope.price - start) / (load - from) : 0);
+    recent_curvature = std::max(kCurvatureMemory * recent_curvature,
+                                moved ? (slope.price - start) / (load - from) : 0);
   }
 
   // The price that a load would get from `follow` if p were quadratic: σ and p'' in series.
@@ -58,7 +60,10 @@ class Multipliers final : public DescentMethod<Affine> {
  public:
   // σ starts at the curvature that an agent meets on average, which makes the first pass Newton's.
   Multipliers(const Game& game, Choices start, Context context)
-      : DescentMethod(game, std::move(start), [](Index) { return Affine{0, 0}; }, context), costs_(game.costs()), control_(context.control) {
+      : DescentMethod(
+            game, std::move(start), [](Index) { return Affine{0, 0}; }, context),
+        costs_(game.costs()),
+        control_(context.control) {
     double curvature = 0, load = 0;
     for (Index r = 0; r < game.resources(); ++r) {
       const double v = descent_.nodes[r].load;
@@ -80,7 +85,8 @@ class Multipliers final : public DescentMethod<Affine> {
       const double v = descent_.nodes[r].load, at_load = costs_[r].poisson(v);
       value += at_load;
       if (v == reference.load) continue;
-      misfit += at_load - costs_[r].poisson(reference.load) - reference.slope.price * (v - reference.load);
+      misfit += at_load - costs_[r].poisson(reference.load) -
+                reference.slope.price * (v - reference.load);
     }
     misfit = std::max(misfit, 0.0);
     if (passes_++ > 0) {
@@ -149,7 +155,8 @@ class Multipliers final : public DescentMethod<Affine> {
 
 }  // namespace
 
-std::unique_ptr<RelaxationMethod> multiplier_method(const Game& game, Choices start, Context context) {
+std::unique_ptr<RelaxationMethod> multiplier_method(const Game& game, Choices start,
+                                                    Context context) {
   return std::make_unique<Multipliers>(game, std::move(start), context);
 }
 

@@ -30,12 +30,12 @@ class Strategy {
     if (slow) ++slow_passes_;
     if (reached_ && slow_passes_ > 0) --slow_passes_;
     last_value_ = value;
- last_gap_ = gap;
- }
+    last_gap_ = gap;
+  }
 
- bool slow() const { return slow_passes_ >= kSlowPasses; }
+  bool slow() const { return slow_passes_ >= kSlowPasses; }
 
-template <class Solver>
+  template <class Solver>
   Sweeps improve(Solver& descent, double enough) {
     const bool momentum = slow() && !went_uphill_;
     SweepPlan plan;
@@ -81,48 +81,51 @@ struct Quartic {
 template <class Rule>
 class Newton final : public DescentMethod<Rule> {
  public:
- template <class MakeRule>
- Newton(const Game& game, Choices start, MakeRule make_rule, Context context)
- : DescentMethod<Rule>(game, std::move(start), make_rule, context), strategy_(game) {}
+  template <class MakeRule>
+  Newton(const Game& game, Choices start, MakeRule make_rule, Context context)
+      : DescentMethod<Rule>(game, std::move(start), make_rule, context), strategy_(game) {}
 
- Measure measure() override {
- const Pricing pricing = descent_.price_all();
- Sum value;
- value += pricing.fixed;
- for (const auto& node : descent_.nodes) value += node.value();
- strategy_.observe(value.value(), pricing.gap);
- return {value.value(), pricing.gap, pricing.cheapest};
- }
+  Measure measure() override {
+    const Pricing pricing = descent_.price_all();
+    Sum value;
+    value += pricing.fixed;
+    for (const auto& node : descent_.nodes) value += node.value();
+    strategy_.observe(value.value(), pricing.gap);
+    return {value.value(), pricing.gap, pricing.cheapest};
+  }
 
- bool improve(double enough) override {
- if (strategy_.improve(descent_, enough) != Sweeps::stopped) return true;
- descent_.recount_loads();
- return false;
- }
+  bool improve(double enough) override {
+    if (strategy_.improve(descent_, enough) != Sweeps::stopped) return true;
+    descent_.recount_loads();
+    return false;
+  }
 
- bool prices_fit_loads() const override { return true; }
- bool slow() const override { return strategy_.slow(); }
+  bool prices_fit_loads() const override { return true; }
+  bool slow() const override { return strategy_.slow(); }
 
  private:
- using DescentMethod<Rule>::descent_;
- Strategy strategy_;
+  using DescentMethod<Rule>::descent_;
+  Strategy strategy_;
 };
 
 }  // namespace
 
 std::unique_ptr<RelaxationMethod> newton_method(const Game& game, Choices start, Context context) {
- const auto with = [&](auto make_rule) -> std::unique_ptr<RelaxationMethod> {
- return std::make_unique<Newton<decltype(make_rule(0))>>(game, std::move(start), make_rule, context);
- };
- return game.costs().visit([&](const auto& curves) {
- if constexpr (std::is_same_v<decltype(curves[0]), const Quadratic&>) {
- if (game.costs().affine()) return with([&](Index r) { return Affine{curves[r].b1, 2 * curves[r].b2}; });
- } else if (std::all_of(curves.begin(), curves.end(), [](const Curve& curve) {
- return curve.family == Curve::Family::polynomial && curve.size <= 5; })) {
- return with([&](Index r) { return Quartic(curves[r]); });
- }
- return with([&](Index r) { return curves[r]; });
- });
+  const auto with = [&](auto make_rule) -> std::unique_ptr<RelaxationMethod> {
+    return std::make_unique<Newton<decltype(make_rule(0))>>(game, std::move(start), make_rule,
+                                                            context);
+  };
+  return game.costs().visit([&](const auto& curves) {
+    if constexpr (std::is_same_v<decltype(curves[0]), const Quadratic&>) {
+      if (game.costs().affine())
+        return with([&](Index r) { return Affine{curves[r].b1, 2 * curves[r].b2}; });
+    } else if (std::all_of(curves.begin(), curves.end(), [](const Curve& curve) {
+                 return curve.family == Curve::Family::polynomial && curve.size <= 5;
+               })) {
+      return with([&](Index r) { return Quartic(curves[r]); });
+    }
+    return with([&](Index r) { return curves[r]; });
+  });
 }
 
 }  // namespace congtax

@@ -26,40 +26,40 @@ class RelaxationMethod;
 // A relaxation in progress. It takes Newton steps while they pay, and multipliers where they crawl.
 class Relaxer {
  public:
- // `start` may leave groups unplaced.
- Relaxer(const Game& game, Choices start, double tolerance, Context context);
- ~Relaxer();
+  // `start` may leave groups unplaced.
+  Relaxer(const Game& game, Choices start, double tolerance, Context context);
+  ~Relaxer();
 
- // Makes one pass, of which the first only measures the start. Returns whether more are due.
- bool advance();
- double gap() const { return state_.gap; }
+  // Makes one pass, of which the first only measures the start. Returns whether more are due.
+  bool advance();
+  double gap() const { return state_.gap; }
 
- // The result as of the last pass: a copy, or the original once no more passes are wanted.
- Relaxation snapshot() const;
- Relaxation finish();
+  // The result as of the last pass: a copy, or the original once no more passes are wanted.
+  Relaxation snapshot() const;
+  Relaxation finish();
 
  private:
- enum class Stage { newton, multipliers, last_newton };
+  enum class Stage { newton, multipliers, last_newton };
 
- void measure();
- bool crawls() const;
- bool looks_whole() const;
- void try_whole();
- void begin(Stage stage, Choices start);
- bool end(Status status);
+  void measure();
+  bool crawls() const;
+  bool looks_whole() const;
+  void try_whole();
+  void begin(Stage stage, Choices start);
+  bool end(Status status);
 
- const Game& game_;
- const double tolerance_;
- Context context_;
- const double begun_;  // on the run's clock
- Stage stage_ = Stage::newton;
- std::unique_ptr<RelaxationMethod> method_;
- Relaxation state_;  // without choices and loads, which the method holds
- double best_dual_ = -kInfinity;  // the highest bound on U that own prices have given
- double least_value_ = kInfinity, least_gap_ = kInfinity;
- bool tried_whole_ = false;
- double last_evaluations_ = 0;  // before the last pass
- Index idle_ = 0;  // passes since either fell
+  const Game& game_;
+  const double tolerance_;
+  Context context_;
+  const double begun_;  // on the run's clock
+  Stage stage_ = Stage::newton;
+  std::unique_ptr<RelaxationMethod> method_;
+  Relaxation state_;               // without choices and loads, which the method holds
+  double best_dual_ = -kInfinity;  // the highest bound on U that own prices have given
+  double least_value_ = kInfinity, least_gap_ = kInfinity;
+  bool tried_whole_ = false;
+  double last_evaluations_ = 0;  // before the last pass
+  Index idle_ = 0;               // passes since either fell
 };
 
 // `start` may leave groups unplaced. An infinite tolerance only evaluates it.

@@ -176,8 +176,8 @@ class Stepper {
   }
   double quote(const Block& block, const Option& option) const {
     double sum = fixed_cost(block, option);
- if (block.single) return sum + nodes_[block.resources[option.first]].price;
- for (const Index r : block.resources_of(option)) sum += nodes_[r].price;
+    if (block.single) return sum + nodes_[block.resources[option.first]].price;
+    for (const Index r : block.resources_of(option)) sum += nodes_[r].price;
     return sum;
   }
 
@@ -188,8 +188,10 @@ class Stepper {
       return shift(block, options[group.first], options[group.first + 1], false);
     double gap = 0;
     // A lone agent with a few actions in use has nothing to pair them with.
- const auto in_use = [](const Option& option) { return option.amount > 0; };
- if (group.last - group.first >= kManyActions && (group.total > 1  || std::count_if(options + group.first, options + group.last, in_use) >= kManyActions)) {
+    const auto in_use = [](const Option& option) { return option.amount > 0; };
+    if (group.last - group.first >= kManyActions &&
+        (group.total > 1 ||
+         std::count_if(options + group.first, options + group.last, in_use) >= kManyActions)) {
       ranking_.clear();
       for (Index o = group.first; o < group.last; ++o) {
         ranking_.emplace_back(quote(block, options[o]), o);

@@ -16,14 +16,16 @@ struct PoissonCurves {
 
 }  // namespace
 
-Choices whole_minimum(const Game& game, const std::vector<double>& prices, Choices guide, Control& control) {
+Choices whole_minimum(const Game& game, const std::vector<double>& prices, Choices guide,
+                      Control& control) {
   const Menu& menu = *guide.menu;
   for (Index g = 0; g < menu.groups(); ++g) {  // rounds each group's running total
     const Index last = menu.group_start[g + 1];
     double wanted = 0, given = 0;
     for (Index a = menu.group_start[g]; a < last; ++a) {
       wanted += guide.amounts[a];
-      const double total = a + 1 == last ? game.counts()[g] : std::min(std::round(wanted), game.counts()[g]);
+      const double total =
+          a + 1 == last ? game.counts()[g] : std::min(std::round(wanted), game.counts()[g]);
       guide.amounts[a] = total - given;
       given = total;
     }

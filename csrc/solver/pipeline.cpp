@@ -55,7 +55,7 @@ Solved solve(const Game& game, Choices start, const SolveOptions& options, Conte
 }
 
 // A first allocation, prices to guide the polish, and a good allocation. A flow needs no more.
-void Pipeline::start_plan(const Choices& start, Context context) {
+void Pipeline::start_plan(const Choices& start, Pipeline& early, Context context) {
   const double begun = control_.elapsed();
   LinearRelaxation& linear = result.linear;
   Choices greedy = place_greedily(game_, game_.nothing_chosen(), context);
@@ -68,9 +68,28 @@ void Pipeline::start_plan(const Choices& start, Context context) {
     if (!control_.stopped()) offer_flow(solve_flow(game_, result.best->choices, context));
     return;
   }
+  const bool slow = game_.groups() > kSmallGroups && game_.traits().lists_actions;
+  if (slow && control_.may_stop()) early.answer_early(*result.best);
+  if (slow && control_.stopped()) return;
   search_bound(10 * kBoundTolerance, kEarlyBoundPasses, context);
   offer(linear.bound);
   round_and_descend(linear.choices, context);
+}
+
+// A fair bound and a local optimum in a few passes, for a run that may be stopped before the search
+// for the bound has got anywhere. The later stages do far better, so a whole run does not use them.
+void Pipeline::answer_early(const Allocation& greedy) {
+  // p' evens out the noise in whole loads, which marginal costs would pass on to the bound.
+  const auto bound_near = [&](const std::vector<double>& loads) {
+    std::vector<double> prices = free_prices(game_);
+    for (Index r = 0; r < prices.size() && !game_.traits().steep; ++r)
+      prices[r] = game_.costs()[r].slope(loads[r]).price;
+    offer(bound_for(game_, std::move(prices), loads));
+  };
+  bound_near(greedy.loads);
+  if (options_.effort == 0 || control_.stopped()) return;
+  descend(greedy.choices);
+  if (!control_.stopped()) bound_near(result.best->loads);
 }
 
 void Pipeline::search_bound(double tolerance, Index passes, Context context) {
@@ -83,7 +102,7 @@ void Pipeline::search_bound(double tolerance, Index passes, Context context) {
 
 // Infinite if the bound needs no more work.
 double Pipeline::late_tolerance() const {
-  if (game_.traits().steep || proven()) return kInfinity;
+  if (game_.traits().steep || proven() || control_.stopped()) return kInfinity;
   return std::max(kBoundTolerance, kBoundShare * std::min(distance(), kLargestDistance));
 }
 

@@ -44,7 +44,8 @@ class Pipeline {
   void take_equilibrium(Pipeline& other);
   void plan_from(const Relaxation& relaxation, const Choices& rounded, Context);
 
-  void start_plan(const Choices& start, Context);
+  void start_plan(const Choices& start, Pipeline& early, Context);
+  void answer_early(const Allocation& greedy);
   void search_bound(double tolerance, Index passes, Context);
   void late_bound(double tolerance, Context);
   double late_tolerance() const;
@@ -67,6 +68,8 @@ class Pipeline {
   Control& control_;
 };
 
+// Up to this many groups, a game is solved too soon for early answers to matter.
+inline constexpr Index kSmallGroups = 256;
 inline constexpr double kBoundTolerance = 1e-4;  // of the bound, from the linear programme's value
 // Passes of the bound's search before the polish starts, and beside it.
 inline constexpr Index kEarlyBoundPasses = 8, kLateBoundPasses = 8;

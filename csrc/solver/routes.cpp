@@ -12,7 +12,7 @@ constexpr Index kSharedPasses = 8, kDearSharedPasses = 64;
 // Where passes are dear, an allocation is made each time that the gap has fallen by this factor,
 // down to the last gap, so that a deadline finds one.
 constexpr double kEarlyFall = 10, kLastEarlyGap = 1e-3;
-constexpr Index kSmallGroups = 256;
+
 constexpr double kCloseDistance = 1e-3;       // from the bound; no planner minds waiting from there
 constexpr double kFlowStartTolerance = 1e-6;  // better prices save the flow more than they cost
 
@@ -30,15 +30,16 @@ void Pipeline::run(Choices start) {
 // search, and the taxes. One thread leaves the taxes for last; more threads start them at once.
 void Pipeline::run_apart(Choices start) {
   const Context half{control_, std::max<Index>(1, context_.threads / 2)};
-  Pipeline bounds(game_, options_, half), taxes(game_, options_, half);
+  Pipeline bounds(game_, options_, half), taxes(game_, options_, half),
+      early(game_, options_, half);
   std::atomic<double> tolerance{NAN};  // for the late bound, once the planner has handed it over
   const auto plan = [&] {
-    start_plan(start, half);
+    start_plan(start, early, half);
     const double wanted = late_tolerance();
 
     bounds.result.linear = std::move(result.linear);
     tolerance = wanted;
-    if (!game_.traits().single_resource) polish(half);
+    if (!game_.traits().single_resource && !control_.stopped()) polish(half);
   };
   const auto bound = [&] {
     while (std::isnan(tolerance.load())) {
@@ -66,6 +67,7 @@ void Pipeline::run_apart(Choices start) {
   offer(result.linear.bound);
   result.relaxation = std::move(taxes.result.relaxation);
   take_equilibrium(taxes);
+  if (control_.status() != Status::converged) take_better(early);
 }
 
 void Pipeline::run_from_relaxation(Choices start) {
