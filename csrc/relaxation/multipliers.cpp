@@ -6,7 +6,7 @@ namespace {
 // A round is kSweeps sweeps and one move of the references. Passes start short, while σ is still
 // far off, and gain a round every kPassesPerRound.
 constexpr Index kSweeps = 2, kFirstRounds = 2, kPassesPerRound = 4, kMostRounds = 8;
-constexpr double kStepFactor = 1.3;  // over-relaxation
+constexpr double kStepFactor = 1.15;  // over-relaxation
 
 // σ moves by the fourth root of the imbalance between the two parts of the gap, within these
 // limits.

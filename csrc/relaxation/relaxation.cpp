@@ -7,6 +7,7 @@ namespace congtax {
 namespace {
 
 constexpr Index kPatience = 40;      // passes without progress before a method counts as stalled
+constexpr double kProgress = 0.01;   // the share of the gap that counts as such
 constexpr Index kMaxPasses = 10000;  // ends a run that gains just enough to never count as stalled
 // Newton steps get this many evaluations however slow they are: about a millisecond, in which most
 // small games converge, and then need no prices of their own.
@@ -103,10 +104,10 @@ void Relaxer::measure() {
   state_.gap = gap > 0 ? gap / std::max(found.value, 1e-300) : 0;
   state_.history.push_back(state_.gap);
 
+  // Under multipliers the value wanders, so there a fall must be worth something next to the gap.
+  const double least_fall = 1e-14 + (stage_ == Stage::multipliers ? kProgress * state_.gap : 0);
   const bool progress =
-      gap < 0.99 * least_gap_ ||
-      found.value <
-          least_value_ * (1 - (stage_ == Stage::multipliers ? 1e-2 * state_.gap : 0) - 1e-14);
+      gap < (1 - kProgress) * least_gap_ || found.value < least_value_ * (1 - least_fall);
   idle_ = progress ? 0 : idle_ + 1;
   if (progress) least_gap_ = std::min(least_gap_, gap);
   least_value_ = std::min(least_value_, found.value);
@@ -139,7 +140,7 @@ bool Relaxer::advance() {
            (idle_ >= kPatience && stage_ == Stage::last_newton);
   };
   if (over() && method_->recount_loads()) measure();
-  control.report({"taxes", pass, state_.ceiling, state_.gap});
+  control.report({phase, pass, state_.ceiling, state_.gap});
   return !over() || end(state_.gap <= tolerance_ ? Status::converged : Status::stalled);
 }
 

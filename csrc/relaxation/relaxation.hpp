@@ -34,6 +34,8 @@ class Relaxer {
   bool advance();
   double gap() const { return state_.gap; }
 
+  const char* phase = "taxes";  // in progress reports
+
   // The result as of the last pass: a copy, or the original once no more passes are wanted.
   Relaxation snapshot() const;
   Relaxation finish();

@@ -16,7 +16,9 @@ namespace {
 constexpr Index kSteepBoundPasses = 200;  // cliffs that must be paid take about half of these
 constexpr double kBoundShare = 0.03;      // the bound need only be sharp next to the distance left
 constexpr double kLargestDistance = 0.1;  // more than this is a cliff that the polish may yet avoid
-constexpr double kStiffGap = 0.01;        // a search that ends further off has met steep costs
+constexpr Index kEarlyPasses =
+    2;  // of the relaxation, whose first prices are the best to be had so soon
+constexpr double kStiffGap = 0.01;          // a search that ends further off has met steep costs
 constexpr double kRoundingDistance = 1e-9;  // a bound this close may lack only digits
 constexpr double kWindDownPasses = 4;  // the first bound and taxes take about so many greedy passes
 
@@ -69,7 +71,7 @@ void Pipeline::start_plan(const Choices& start, Pipeline& early, Context context
     return;
   }
   const bool slow = game_.groups() > kSmallGroups && game_.traits().lists_actions;
-  if (slow && control_.may_stop()) early.answer_early(*result.best);
+  if (slow && control_.may_stop() && !control_.stopped()) early.answer_early(*result.best);
   if (slow && control_.stopped()) return;
   search_bound(10 * kBoundTolerance, kEarlyBoundPasses, context);
   offer(linear.bound);
@@ -79,17 +81,19 @@ void Pipeline::start_plan(const Choices& start, Pipeline& early, Context context
 // A fair bound and a local optimum in a few passes, for a run that may be stopped before the search
 // for the bound has got anywhere. The later stages do far better, so a whole run does not use them.
 void Pipeline::answer_early(const Allocation& greedy) {
-  // p' evens out the noise in whole loads, which marginal costs would pass on to the bound.
-  const auto bound_near = [&](const std::vector<double>& loads) {
-    std::vector<double> prices = free_prices(game_);
-    for (Index r = 0; r < prices.size() && !game_.traits().steep; ++r)
-      prices[r] = game_.costs()[r].slope(loads[r]).price;
-    offer(bound_for(game_, std::move(prices), loads));
-  };
-  bound_near(greedy.loads);
-  if (options_.effort == 0 || control_.stopped()) return;
-  descend(greedy.choices);
-  if (!control_.stopped()) bound_near(result.best->loads);
+  if (!game_.traits().steep) {
+    Relaxer relaxer(game_, game_.nothing_chosen(), kBoundTolerance, context_);
+    relaxer.phase = "bound";
+    bool more = true;
+    for (Index pass = 0; more && pass < kEarlyPasses; ++pass) {
+      more = relaxer.advance();
+      if (pass > 0 && control_.stopped()) return;
+      result.relaxation = relaxer.snapshot();
+      offer_rounded(result.relaxation);
+    }
+  }
+  if (options_.effort > 0 && !control_.stopped())
+    descend((result.best ? *result.best : greedy).choices);
 }
 
 void Pipeline::search_bound(double tolerance, Index passes, Context context) {
@@ -134,6 +138,10 @@ void Pipeline::design(Choices start) {
 // Returns the rounded choices, which are empty if the run was stopped first.
 Choices Pipeline::round(const Relaxation& relaxation) {
   control_.report({"rounding", 0, relaxation.ceiling, NAN});
+  return offer_rounded(relaxation);
+}
+
+Choices Pipeline::offer_rounded(const Relaxation& relaxation) {
   Choices rounded = round_choices(game_, relaxation.choices, control_);
   if (!rounded.menu) return rounded;
   offer(Allocation(game_, rounded));
@@ -271,7 +279,8 @@ Solved Pipeline::conclude() {
     result.equilibrium.reset();
   }
   result.status = control_.status();
-  if (result.bound.prices.size() != game_.resources()) {  // the run ended before any search
+  // A run that was cut short may have no bound yet, or one below that of a game without crowding.
+  if (result.status != Status::converged && game_.traits().lists_actions) {
     offer(bound_for(game_, free_prices(game_), result.best->loads));
   }
   sharpen_bound();

@@ -60,7 +60,8 @@ void Pipeline::run_apart(Choices start) {
   };
   parallel_for(3, context_, [&](Index task, Index) {
     if (task == 0) return plan();
-    (task == 1) == (context_.threads == 1) ? bound() : tax();
+    const Index tax_task = context_.threads == 1 ? 2 : 1;
+    task == tax_task ? tax() : bound();
   });
 
   result.linear = std::move(bounds.result.linear);
@@ -78,8 +79,8 @@ void Pipeline::run_from_relaxation(Choices start) {
   Relaxer relaxer(game_, std::move(start), options_.tolerance, context_);
   const bool dear = !game_.traits().cheap_pricing;
   bool more = true, cut = false;
-  double due =
-      small || control_.may_stop() ? kInfinity : -1;  // the gap for the next early allocation
+  // The gap at which the next early allocation is due, or −1 for never.
+  double due = small || control_.may_stop() ? kInfinity : -1;
   for (Index pass = 0; more && !cut && pass < (dear ? kDearSharedPasses : kSharedPasses); ++pass) {
     more = relaxer.advance();
     cut = pass > 0 && control_.stopped();
