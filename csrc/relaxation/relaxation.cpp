@@ -153,7 +153,9 @@ Relaxation Relaxer::snapshot() const {
 }
 
 Relaxation Relaxer::finish() {
-  state_.loads = method_->loads();
+  // Only a run that has ended by itself has just recounted them.
+  const bool cut = state_.status == Status::time_limit || state_.status == Status::stopped;
+  state_.loads = cut ? method_->choices().loads(game_.resources()) : method_->loads();
   state_.choices = std::move(method_->choices());
   state_.evaluations += method_->evaluations();
   method_.reset();

@@ -32,6 +32,7 @@ class Relaxer {
 
   // Makes one pass, of which the first only measures the start. Returns whether more are due.
   bool advance();
+  Index passes() const { return count_of(state_.history); }
   double gap() const { return state_.gap; }
 
   const char* phase = "taxes";  // in progress reports

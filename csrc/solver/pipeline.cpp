@@ -82,14 +82,21 @@ void Pipeline::start_plan(const Choices& start, Pipeline& early, Context context
 // for the bound has got anywhere. The later stages do far better, so a whole run does not use them.
 void Pipeline::answer_early(const Allocation& greedy) {
   if (!game_.traits().steep) {
-    Relaxer relaxer(game_, game_.nothing_chosen(), kBoundTolerance, context_);
+    std::vector<double> prices(game_.resources());
+    for (Index r = 0; r < prices.size(); ++r) {
+      const Curve& curve = game_.costs()[r];
+      const double load = greedy.loads[r];
+      prices[r] = (curve.marginal(std::max(load, 1.0)) + curve.marginal(load + 1)) / 2;
+    }
+    offer(bound_for(game_, std::move(prices), greedy.loads));
+    if (control_.stopped()) return;
+    Relaxer relaxer(game_, greedy.choices, kBoundTolerance, context_);
     relaxer.phase = "bound";
-    bool more = true;
-    for (Index pass = 0; more && pass < kEarlyPasses; ++pass) {
+    bool more = relaxer.advance();
+    for (Index pass = 1; more && pass <= kEarlyPasses; ++pass) {
       more = relaxer.advance();
-      if (pass > 0 && control_.stopped()) return;
-      result.relaxation = relaxer.snapshot();
-      offer_rounded(result.relaxation);
+      if (relaxer.passes() <= pass) return;  // it was cut short
+      offer_rounded(relaxer.snapshot());
     }
   }
   if (options_.effort > 0 && !control_.stopped())
