@@ -22,6 +22,19 @@ constexpr double kStiffGap = 0.01;          // a search that ends further off ha
 constexpr double kRoundingDistance = 1e-9;  // a bound this close may lack only digits
 constexpr double kWindDownPasses = 4;  // the first bound and taxes take about so many greedy passes
 
+// What the last user of each resource adds, pulled half way to the mean of that on a log scale.
+// Whole loads make these prices noisy, and agents who dodge the noise would drag the bound down.
+std::vector<double> damped_prices(const Game& game, const std::vector<double>& loads) {
+  std::vector<double> prices(game.resources());
+  double mean = 0;
+  for (Index r = 0; r < prices.size(); ++r) {
+    prices[r] = game.costs()[r].marginal(std::max(loads[r], 1.0));
+    mean += prices[r] / count_of(prices);
+  }
+  for (double& price : prices) price = std::sqrt(price) * std::sqrt(mean);
+  return prices;
+}
+
 // Marks the resources that are over their limits, and all to which their users could go on. After a
 // flow these are all full, so a price of 1 on each shows that nothing fits.
 std::vector<double> bottleneck(const Game& game, const Allocation& best) {
@@ -82,13 +95,7 @@ void Pipeline::start_plan(const Choices& start, Pipeline& early, Context context
 // for the bound has got anywhere. The later stages do far better, so a whole run does not use them.
 void Pipeline::answer_early(const Allocation& greedy) {
   if (!game_.traits().steep) {
-    std::vector<double> prices(game_.resources());
-    for (Index r = 0; r < prices.size(); ++r) {
-      const Curve& curve = game_.costs()[r];
-      const double load = greedy.loads[r];
-      prices[r] = (curve.marginal(std::max(load, 1.0)) + curve.marginal(load + 1)) / 2;
-    }
-    offer(bound_for(game_, std::move(prices), greedy.loads));
+    offer(bound_for(game_, damped_prices(game_, greedy.loads), greedy.loads));
     if (control_.stopped()) return;
     Relaxer relaxer(game_, greedy.choices, kBoundTolerance, context_);
     relaxer.phase = "bound";

@@ -119,7 +119,7 @@ void check_refusals() {
   refused("out of range", [](auto& g, auto&) { g.resources.pop_back(); });
   refused("repeated", [](auto& g, auto&) { g.agents[0].actions[0].resources = {1, 1}; });
   refused("no actions", [](auto& g, auto&) { g.agents[0].actions.clear(); });
-  refused("fixed cost", [](auto& g, auto&) { g.agents[0].actions[1].fixed_cost = -1; });
+  refused("fixed cost", [](auto& g, auto&) { g.agents[0].actions[1].fixed_cost = NAN; });
   refused("count", [](auto& g, auto&) { g.agents[0].count = 0; });
   refused("tol", [](auto&, auto& o) { o.tol = 0; });
   refused("effort", [](auto&, auto& o) { o.effort = INFINITY; });
