@@ -248,7 +248,7 @@ void Pipeline::offer(Allocation candidate) {
 
 void Pipeline::offer(Bound candidate) {
   if (candidate.prices.size() != game_.resources()) return;
-  if (result.bound.prices.empty() || candidate.value >= result.bound.value) {
+  if (!has_bound() || candidate.value >= result.bound.value) {
     result.bound = std::move(candidate);
   }
 }

@@ -59,6 +59,7 @@ class Pipeline {
   void offer_flow(ExactFlow flow);
 
   bool wants_taxes() const { return options_.taxes && game_.traits().has_taxes; }
+  bool has_bound() const { return result.bound.prices.size() == game_.resources(); }
   bool proven() const;
   void sharpen_bound();
   void secure_taxes();

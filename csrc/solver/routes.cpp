@@ -101,8 +101,7 @@ void Pipeline::take_better(Pipeline& other) {
   Solved& found = other.result;
   if (found.best && (!result.best || found.best->better_than(*result.best)))
     result.best = std::move(found.best);
-  if (result.bound.prices.empty() || found.bound.value > result.bound.value)
-    offer(std::move(found.bound));
+  if (!has_bound() || found.bound.value > result.bound.value) offer(std::move(found.bound));
 }
 
 void Pipeline::take_equilibrium(Pipeline& other) {
