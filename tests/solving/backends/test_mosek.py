@@ -90,7 +90,7 @@ def test_the_task_is_the_relaxation(name, cones_seen, capfd):
 
 @pytest.mark.parametrize("name", ["cubic", "grid"])
 def test_the_cones_alone_reach_the_ceiling(name, cones_seen):
-    solution = ct.solve(GAMES[name], backend="mosek", callback=lambda p: p.step == 1)
+    solution = ct.solve(GAMES[name], backend="mosek", callback=lambda _: bool(cones_seen))
     assert len(cones_seen) == 1
     assert solution.ceiling == pytest.approx(ct.design_taxes(GAMES[name]).ceiling, rel=1e-5)
 
