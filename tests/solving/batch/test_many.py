@@ -115,7 +115,7 @@ def test_ctrl_c_stops_long_solves_after_their_pass():
     endless = itertools.repeat(ct.generate.bundles(900))
     with pytest.raises(KeyboardInterrupt):
         next(ct.solve_many(endless, workers=2, callback=slow_pass))
-    assert phases == {"taxes"} and not our_threads()
+    assert phases == {"bound"} and not our_threads()
 
 
 def test_closing_cancels_what_an_executor_has_not_begun(games):
