@@ -4,6 +4,7 @@ import os
 import uuid
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent import futures
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from threading import Event, Thread, current_thread
 from typing import Generic, Protocol, TypeVar
@@ -130,6 +131,9 @@ class _Window(Generic[_Item, _Answer]):
     def _collect(self) -> Iterator[_Answer]:
         """The oldest chunk's answers. It stays pending meanwhile, so that it can be cancelled."""
         chunk, future = self._pending[0]
+        # An endless wait would sleep through a Ctrl-C that lands just before it begins.
+        while self._stop is not None and not future.done():
+            futures.wait([future], 0.05)
         try:
             answers: Iterable[_Answer] = future.result()
         except (BrokenExecutor, CancelledError):
