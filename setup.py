@@ -12,6 +12,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
 
@@ -34,6 +35,20 @@ class BuildWithSources(build_py):
             shutil.copyfile(name, package / name)
 
 
+class BuildGlueLightly(build_ext):
+    """Bindings only convert arguments, and optimising them hard costs more than any kernel."""
+
+    def build_extensions(self) -> None:
+        compile_one = self.compiler._compile
+
+        def compile_lightly(target, source, suffix, before, after, options):
+            lighter = ["-O1"] * (source == BINDINGS)
+            compile_one(target, source, suffix, before, after + lighter, options)
+
+        self.compiler._compile = compile_lightly
+        super().build_extensions()
+
+
 # No fused multiply-add unless asked for, so that every processor gives the same answer.
 # csrc/CMakeLists.txt has the same floating-point flags.
 compile_flags = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-pthread"]
@@ -47,21 +62,22 @@ if os.getenv("CONGTAX_SANITIZE"):
     link_flags += sanitizers
 
 
-def joined_bindings() -> str:
-    """One file that includes all the bindings, so that pybind11's templates compile only once."""
-    joined = Path("build", "bindings.cpp")
-    text = "".join(f'#include "../{name}"\n' for name in files("src", "*.cpp"))
-    if not joined.exists() or joined.read_text() != text:
-        joined.parent.mkdir(exist_ok=True)
-        joined.write_text(text)
-    return joined.as_posix()
+def joined(folder: str) -> str:
+    """One file that includes a folder's sources, so that the headers they share compile once."""
+    unit = Path("build", "units", f"{folder.replace('/', '_')}.cpp")
+    text = "".join(f'#include "../../{name}"\n' for name in files(folder, "*.cpp"))
+    if not unit.exists() or unit.read_text() != text:
+        unit.parent.mkdir(parents=True, exist_ok=True)
+        unit.write_text(text)
+    return unit.as_posix()
 
 
+BINDINGS = joined("src")
 # csrc/api serves C++ programs only.
-kernels = [name for name in files("csrc", "*.cpp") if not name.startswith("csrc/api/")]
+folders = {"/".join(name.split("/")[:2]) for name in files("csrc", "*.cpp")} - {"csrc/api"}
 core = Pybind11Extension(
     "congtax._core",
-    [joined_bindings(), *kernels],
+    [BINDINGS, *map(joined, sorted(folders))],
     depends=files("src", "*.[ch]pp") + files("csrc", "*.hpp"),
     include_dirs=["csrc"],
     cxx_std=17,
@@ -79,6 +95,6 @@ packer = Extension(
 ParallelCompile("CONGTAX_BUILD_JOBS").install()
 prebuilt = os.getenv("CONGTAX_PREBUILT")
 setup(
-    cmdclass={"build_py": BuildWithSources},
+    cmdclass={"build_ext": BuildGlueLightly, "build_py": BuildWithSources},
     ext_modules=[] if prebuilt else [core, *cythonize([packer], build_dir="build", quiet=True)],
 )

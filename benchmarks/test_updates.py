@@ -98,3 +98,56 @@ def test_a_cluster_that_fills(bench):
         assert sum(move["count"] for move in after.moves if move["from"]) <= moves
         assert after.lower_bound <= after.cost <= update.cost * (1 + 1e-12)
         bench.record_figure(f"cost of openb after {moves:,} moves", after.cost, "")
+
+
+@pytest.mark.parametrize("max_moves", [100, 1000, None])
+def test_a_cluster_as_it_runs(bench, max_moves):
+    if bench.quick:
+        pytest.skip("the tests check its answers")
+    cluster = ct.load(real_data("clusters", "openb-running"), wait_cost=10_000)
+    ours = bench.ours(lambda: ct.Session(cluster).update(max_moves=max_moves), rounds=1)
+    work = f"openb-running, max_moves={max_moves}"
+    bench.record_figure(f"{work}: time", ours.seconds, " s")
+    most = {100: 22, 1000: 10, None: 0}[max_moves]
+    bench.record_figure(f"{work}: waiting", ours.answer.cost // 10_000, "", at_most=most)
+    moved = sum(move["count"] for move in ours.answer.moves if move["from"])
+    bench.record_figure(f"{work}: migrations", moved, "")
+
+
+def distinct_jobs(count):
+    rng = np.random.default_rng(0)
+    machines, jobs = rng.uniform(50, 150, (3, count // 10)), rng.uniform(1, 13, (3, count))
+    return ct.ClusterGame.from_table(
+        {"machine": np.arange(count // 10), **dict(zip("abc", machines, strict=True))},
+        {"job": np.arange(count), **dict(zip("abc", jobs, strict=True))},
+    )
+
+
+def sized_agents(count):
+    """Each has four actions of two resources."""
+    rng = np.random.default_rng(0)
+    resources = 2 * rng.integers(0, count // 20, (4 * count, 1)) + np.arange(2)
+    return ct.Game.from_arrays(
+        np.tile([0.0, 1], (count // 10, 1)),
+        np.arange(0, 4 * count + 1, 4),
+        np.arange(0, 8 * count + 1, 2),
+        resources.ravel(),
+        sizes=np.repeat(rng.uniform(0.5, 4, count), 8),
+    )
+
+
+@pytest.mark.parametrize(("make", "size"), [(distinct_jobs, 50_000), (sized_agents, 200_000)])
+def test_a_time_limit_in_a_first_call(bench, make, size):
+    game, limit = make(bench.size(size, 200)), 0.1
+    one_pass = bench.ours(lambda: ct.solve(game, time_limit=0), rounds=1)
+    new, running = ct.Session(game), ct.Session(game, start=one_pass.answer)
+    for name, call in {
+        "solve": lambda: ct.solve(game, time_limit=limit),
+        "a new session": lambda: new.update(time_limit=limit),
+        "a session with a start": lambda: running.update(time_limit=limit),
+    }.items():
+        start = time.perf_counter()
+        assert call().lower_bound <= one_pass.answer.cost
+        share = (time.perf_counter() - start) / (limit + one_pass.seconds)
+        work = f"{make.__name__}, {name}: time over the limit and one pass"
+        bench.record_figure(work, share, "x", at_most=1)

@@ -1,6 +1,6 @@
 // The state behind a Session of a listed game, and the moves of any session.
 #include "live.hpp"
-#include "session/session.hpp"
+#include "session/listed/session.hpp"
 
 namespace congtax::bindings {
 namespace {
@@ -22,7 +22,7 @@ void with_actions(const Session& session, const std::vector<Name>& names, const 
 }
 
 py::tuple snapshot_of(const Session& session, const std::shared_ptr<Game>& game) {
-  const live::Directory& agents = session.roster.agents;
+  const Directory& agents = session.roster.agents;
   return py::make_tuple(game, std::const_pointer_cast<Costs>(game->shared_costs()),
                         names_of(agents, agents.in_order()));
 }
@@ -38,18 +38,19 @@ py::tuple solve_session(Session& session, double moves, double penalty, double t
 }
 
 py::tuple save(Session& session) {
-  const live::Extract all = live::extract_all(session.roster, true);
+  const live::Extract all = live::extract_all(session.roster, live::View::as_given);
   const Session::Saved saved = session.save(all);
   const live::Memory& memory = saved.memory;
   const py::dict fields(
       "relaxed"_a = release(memory.amounts[0]), "linear"_a = release(memory.amounts[1]),
-      "equilibrium"_a = release(memory.amounts[2]), "told"_a = release(saved.told),
+      "equilibrium"_a = release(memory.amounts[2]), "told"_a = release(saved.reported),
       "actual"_a = release(saved.actual), "ideal"_a = release(saved.ideal),
       "shifts"_a = release(memory.shifts), "prices"_a = release(memory.prices),
       "loads"_a = release(memory.loads), "pins"_a = release(saved.pins),
       "gates"_a = release(saved.gates), "displaced"_a = to_python(saved.displaced),
       "changes"_a = memory.changes, "distance"_a = memory.distance, "penalty"_a = memory.penalty,
-      "pending"_a = saved.pending);
+      "pending"_a = saved.pending, "affected"_a = saved.affected,
+      "backlog"_a = release(saved.backlog), "policy"_a = row_of(saved.policy));
   return py::make_tuple(snapshot_of(session, all.game), fields);
 }
 
@@ -64,10 +65,10 @@ void restore(Session& session, const py::dict& fields) {
                       number("changes"),
                       number("distance"),
                       number("penalty")};
-  session.restore({std::move(memory), reals("told"), reals("actual"), reals("ideal"),
-                   indices("pins"), indices("gates"),
-                   displaced_of(fields["displaced"].cast<std::vector<DisplacedRow>>()),
-                   number("pending")});
+  session.restore(
+      {std::move(memory), reals("told"), reals("actual"), reals("ideal"), indices("pins"),
+       indices("gates"), displaced_of(fields["displaced"].cast<std::vector<DisplacedRow>>()),
+       number("pending"), number("affected"), indices("backlog"), policy_of(fields["policy"])});
 }
 
 // Each as (agent, count, from, to, action).
@@ -163,6 +164,7 @@ void bind_session(py::module_& module) {
       .def("update", &run_update<Session>)
       .def("solve", &solve_session)
       .def("acknowledge", [](Session& s) { s.roster.acknowledge(); })
+      .def("check", &Session::check)
       .def("save", &save)
       .def("restore", &restore);
 }

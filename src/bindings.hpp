@@ -16,9 +16,9 @@ namespace py = pybind11;
 using namespace py::literals;
 
 void bind_cluster(py::module_& module);
+void bind_cluster_session(py::module_& module);
 void bind_correlated(py::module_& module);
 void bind_costs(py::module_& module);
-void bind_fleet(py::module_& module);
 void bind_model(py::module_& module);
 void bind_network(py::module_& module);
 void bind_learning(py::module_& module);

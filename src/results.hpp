@@ -84,7 +84,7 @@ inline py::object to_python(const Game& game, Solved solved) {
                 "status"_a = name_of(solved.status), "evaluations"_a = solved.evaluations);
 }
 
-inline py::object to_python(ClusterSolved solved) {
+inline py::object to_python(cluster::Answer solved) {
   const py::object best =
       record("Placed", "picks"_a = to_python(std::move(solved.picks)),
              "loads"_a = release(std::move(solved.loads)), "cost"_a = solved.cost);

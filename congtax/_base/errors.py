@@ -35,6 +35,10 @@ class UnknownName(InputError):
         self.kind, self.name = kind, name
 
 
+class Misfit(InputError):
+    """A job that must run has too few machines. A session says why."""
+
+
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
 

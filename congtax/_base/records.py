@@ -26,21 +26,6 @@ class AgentArrays(NamedTuple):
     sizes: Floats = read_only(np.zeros(0))  # beside `resources`, or empty if all are 1
 
 
-class ClusterArrays(NamedTuple):
-    """The fields of the core's `ClusterInput`. Lists of tags lie back to back, and each ascends."""
-
-    capacities: Floats
-    demands: Floats
-    tag_ptr: Indices
-    tags: Indices
-    selector_ptr: Indices
-    selected: Indices
-    selector_of: Indices
-    counts: Floats
-    per_machine: Floats
-    wait_costs: Floats
-
-
 class Columns(NamedTuple):
     """Row i puts `amounts[i]` of group `groups[i]` on `resources[starts[i]:starts[i + 1]]`."""
 

@@ -10,7 +10,7 @@ constexpr double kPerResource = 0.08, kHeldShare = 0.25;
 constexpr double kCooling = 0.5;        // over one run
 constexpr double kFirstCooling = 0.02;  // over the first, which knows no scale yet
 // In temperatures: the dearest action kept, and the first penalty for a mean agent.
-constexpr double kKept = 40, kFirstPenalty = 50;
+constexpr double kSizedKept = 40, kFirstPenalty = 50;
 // What a step does to the penalty of a resource that is over, and to all once none is.
 constexpr double kRise = 1.1, kFall = 0.95;
 constexpr double kHardShare = 0.1;  // of a run, at its end, in which no regret is softened
@@ -19,7 +19,7 @@ constexpr double kRepairRise = 2, kRepairRiseElsewhere = 1.3, kRepairSteps = 44;
 constexpr double kMovesPerStep = 12;  // for each group
 // Moves for each group in the last run: this many in all, but within these limits. Little is left
 // to find where the gap is below kSmallGap, so they then fall in proportion.
-constexpr double kUsualMoves = 1.5e7, kLeastMoves = 400, kMostMoves = 5e4, kSmallGap = 1e-3;
+constexpr double kUsualMoves = 1.5e7, kSizedLeastMoves = 400, kMostMoves = 5e4, kSmallGap = 1e-3;
 // Without limits or cliffs nothing has to fit exactly, and this share of the moves does as well.
 constexpr double kSmoothShare = 0.15;
 constexpr double kSmallGameAgents = 100;  // with fewer, the most falls with their square
@@ -52,7 +52,7 @@ class SizedSearch {
     if (done()) return;
     const double regret = whole_regret(), hot = temperature_for(regret);
     const bool all = best.excess > 0;  // mending an overload may need any action
-    Shortlist list(game_, best.choices, regrets_, all ? kInfinity : kKept * hot);
+    Shortlist list(game_, best.choices, regrets_, all ? kInfinity : kSizedKept * hot);
     if (list.actions.empty()) return;
     SizedAnnealer annealer(game_, list, best.loads, bound_.prices, hot, kFirstPenalty * hot,
                            seed_++);
@@ -121,7 +121,7 @@ class SizedSearch {
     for (Index g = 0; g < menu_.groups(); ++g) {
       double odds = 0, sum = 0;
       for (Index a = menu_.group_start[g]; a < menu_.group_start[g + 1]; ++a) {
-        if (regrets_[a] > kKept * temperature) continue;
+        if (regrets_[a] > kSizedKept * temperature) continue;
         const double weight = std::exp(-regrets_[a] / temperature);
         odds += weight;
         sum += weight * regrets_[a];
@@ -154,7 +154,8 @@ class SizedSearch {
     const double open = best.excess > 0 ? 1 : std::min(regret / (kSmallGap * best.cost), 1.0);
     const bool smooth = game_.limits().empty() && !game_.costs().tabulated();
     return (smooth ? kSmoothShare : 1) *
-           std::max(open * std::min(kUsualMoves / movers, kMostMoves * small * small), kLeastMoves);
+           std::max(open * std::min(kUsualMoves / movers, kMostMoves * small * small),
+                    kSizedLeastMoves);
   }
 
   const Game& game_;

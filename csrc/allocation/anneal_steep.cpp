@@ -6,18 +6,19 @@ namespace {
 
 // In units of the mean regret: the dearest action kept, the first and last temperatures, and the
 // first and least penalties.
-constexpr double kKept = 6, kHot = 1, kCold = 0.1, kFirstPenalty = 2, kLeastPenalty = 0.2;
+constexpr double kSteepKept = 6, kSteepHot = 1, kSteepCold = 0.1, kSteepFirstPenalty = 2,
+                 kSteepLeastPenalty = 0.2;
 // What a step does to the penalty of a resource that is over, and at first to one that fits. That
 // fall fades out, so that fewer and fewer are over.
-constexpr double kRise = 1.3, kFall = 0.98;
+constexpr double kSteepRise = 1.3, kSteepFall = 0.98;
 // A repair raises every penalty, or it would chase an overload round the resources for ever. Its
 // steps take them through 13 orders of magnitude if need be.
-constexpr double kRepairRise = 2, kRepairRiseElsewhere = 1.3, kRepairSteps = 44;
+constexpr double kSteepRepairRise = 2, kSteepRepairRiseElsewhere = 1.3, kSteepRepairSteps = 44;
 // As in anneal.cpp. Penalties need time to settle, even where the gap is small.
-constexpr double kMovesPerGap = 3e7, kLeastMoves = 40, kSmallGameMoves = 600;
-constexpr double kMovesPerStep = 2;   // for each action
-constexpr double kTrialShare = 0.25;  // of the effort, for a first run that finds the scale
-constexpr double kStepsPerReport = 64;
+constexpr double kSteepMovesPerGap = 3e7, kSteepLeastMoves = 40, kSteepSmallGameMoves = 600;
+constexpr double kSteepMovesPerStep = 2;  // for each action
+constexpr double kTrialShare = 0.25;      // of the effort, for a first run that finds the scale
+constexpr double kSteepStepsPerReport = 64;
 
 // Marginal costs that rise no higher than the price and a penalty.
 struct CappedCurves {
@@ -54,7 +55,7 @@ class SteepSearch {
 
   void anneal(double effort) {
     measure_scale();
-    repair(run(Allocation(best), kKept * scale_, effort));
+    repair(run(Allocation(best), kSteepKept * scale_, effort));
   }
 
   Allocation best;
@@ -90,9 +91,9 @@ class SteepSearch {
 
   double steps_for(double effort, double actions) const {
     const double gap = best.excess > 0 ? 1 : 1 - bound_.value.value() / best.cost;
-    const double moves =
-        std::clamp(kMovesPerGap * gap * gap, kLeastMoves, most_moves(actions, kSmallGameMoves));
-    return std::ceil(effort * (near_ ? kNearMoves : moves) / kMovesPerStep);
+    const double moves = std::clamp(kSteepMovesPerGap * gap * gap, kSteepLeastMoves,
+                                    most_moves(actions, kSteepSmallGameMoves));
+    return std::ceil(effort * (near_ ? kNearMoves : moves) / kSteepMovesPerStep);
   }
 
   // Anneals, or with no effort repairs. Returns where it ended.
@@ -106,31 +107,33 @@ class SteepSearch {
       if (list.user_start[r + 1] > list.user_start[r]) open.push_back(r);
     }
     CappedCurves curves{LimitedCurves(game_), bound_.prices,
-                        std::vector<double>(game_.resources(), kFirstPenalty * scale_)};
+                        std::vector<double>(game_.resources(), kSteepFirstPenalty * scale_)};
     Annealer annealer(curves, list, start, bound_.prices, seed_++);
     Pacer pacer(control_);
     const bool repairs = effort == 0;
-    const double steps = repairs ? kRepairSteps : steps_for(effort, count_of(movers));
+    const double steps = repairs ? kSteepRepairSteps : steps_for(effort, count_of(movers));
     for (double step = 0; step < steps && !done(); ++step) {
-      if (std::fmod(step, kStepsPerReport) == 0) {
+      if (std::fmod(step, kSteepStepsPerReport) == 0) {
         control_.report({"polish", reports_++, best.cost, 1 - bound_.value.value() / best.cost});
       }
       const double progress = step / steps;
-      const double temperature = repairs ? 0 : scale_ * (kHot + (kCold - kHot) * progress);
-      const double work = (repairs ? 1 : kMovesPerStep) * count_of(movers);
+      const double temperature =
+          repairs ? 0 : scale_ * (kSteepHot + (kSteepCold - kSteepHot) * progress);
+      const double work = (repairs ? 1 : kSteepMovesPerStep) * count_of(movers);
       annealer.run(movers, temperature, work, pacer);
       weighed += work;
       if (control_.stopped()) break;
       keep_if_better(start, list, open, annealer);
 
-      const double rise = repairs ? kRepairRise : kRise;
-      const double otherwise = repairs ? kRepairRiseElsewhere : kFall + (1 - kFall) * progress;
+      const double rise = repairs ? kSteepRepairRise : kSteepRise;
+      const double otherwise =
+          repairs ? kSteepRepairRiseElsewhere : kSteepFall + (1 - kSteepFall) * progress;
       bool any_over = false;
       for (const Index r : open) {
         const bool over = curves[r].caps(annealer.load(r));
         double& penalty = curves.penalties[r];
-        penalty = std::min(std::max(penalty * (over ? rise : otherwise), kLeastPenalty * scale_),
-                           kMaxValue);
+        penalty = std::min(
+            std::max(penalty * (over ? rise : otherwise), kSteepLeastPenalty * scale_), kMaxValue);
         annealer.refresh(r);
         any_over |= over;
       }

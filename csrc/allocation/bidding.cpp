@@ -9,7 +9,7 @@ namespace congtax {
 namespace {
 
 // In units of the mean regret: the dearest action kept, and the noise that breaks ties.
-constexpr double kKept = 4.5, kNoise = 0.5;
+constexpr double kBidsKept = 4.5, kNoise = 0.5;
 // Fondness grows from round to round, and adds up to this. Less leaves agents unsettled at the end.
 constexpr double kFondness = 1;
 // A game gets the rounds that pass over this many actions, within limits.
@@ -50,16 +50,16 @@ Bidders enrol(const Game& game, const std::vector<double>& prices, double unit, 
       Index kept = 0;
       for (Index k = from; k < to; ++k) {
         regrets[k] = (regrets[k] - least) / unit;
-        kept += regrets[k] <= kKept;
+        kept += regrets[k] <= kBidsKept;
       }
       for (Index k = from; k < to; ++k)
-        choices.amounts[base + k] = kept == 1 && regrets[k] <= kKept;
+        choices.amounts[base + k] = kept == 1 && regrets[k] <= kBidsKept;
       if (kept > 1) lists[std::min(kept, kLists - 1)].push_back(g);
     }
     for (std::vector<Index>& list : lists) {
       for (const Index g : list) {
         for (Index a = menu.group_start[g]; a < menu.group_start[g + 1]; ++a) {
-          if (regrets[a - base] > kKept) continue;
+          if (regrets[a - base] > kBidsKept) continue;
           bidders.actions.push_back(a);
           bidders.biases.push_back(
               static_cast<float>(regrets[a - base] + kNoise * random.uniform()));

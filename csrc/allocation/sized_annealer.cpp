@@ -7,9 +7,9 @@
 namespace congtax {
 namespace {
 
-constexpr double kLongestChain = 8;
+constexpr double kSizedLongestChain = 8;
 // For each link of a chain: the users tried on either side of the best size, and their actions.
-constexpr double kUsersTried = 24, kSiblingsTried = 16;
+constexpr double kSizedUsersTried = 24, kSizedSiblingsTried = 16;
 // At the start of a run, a misfit of one mean agent costs this many temperatures at most.
 constexpr double kSoftMisfit = 3;
 // A later link may win something back, so a chain starts at up to this many allowances.
@@ -179,7 +179,7 @@ bool SizedAnnealer::find_link(double change, double allowance, Move& move, Weigh
     const Shortlist::Action& action = list_.actions[user.action];
     if (action.amount == 0 || user.action == chain_.back().to) return true;
     const double room = slack - left + regrets_[user.action];
-    const Index tried = std::min<Index>(action.siblings, kSiblingsTried);
+    const Index tried = std::min<Index>(action.siblings, kSizedSiblingsTried);
     for (Index k = 0; k < tried; ++k) {
       const Index to = by_regret_[action.first_sibling + k];
       if (regrets_[to] > room) break;
@@ -203,8 +203,8 @@ bool SizedAnnealer::find_link(double change, double allowance, Move& move, Weigh
   const double surplus = node.load - node.favourite;
   const User* middle =
       std::partition_point(first, last, [&](const User& u) { return u.size < surplus; });
-  for (const User* u = middle; u < last && u - middle < kUsersTried && try_user(*u);) ++u;
-  for (const User* u = middle; u > first && middle - u < kUsersTried && try_user(u[-1]);) --u;
+  for (const User* u = middle; u < last && u - middle < kSizedUsersTried && try_user(*u);) ++u;
+  for (const User* u = middle; u > first && middle - u < kSizedUsersTried && try_user(u[-1]);) --u;
   work_ += 2;
   return found;
 }
@@ -219,7 +219,7 @@ void SizedAnnealer::attempt(Move move, double allowance) {
     chain_.push_back(move);
     change += weighed.change;
     if (change <= allowance) return accept();
-  } while (chain_.size() < kLongestChain && find_link(change, allowance, move, weighed));
+  } while (chain_.size() < kSizedLongestChain && find_link(change, allowance, move, weighed));
   for (std::size_t i = chain_.size(); i-- > 0;) apply({chain_[i].to, chain_[i].from});
 }
 

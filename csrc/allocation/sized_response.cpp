@@ -7,7 +7,8 @@
 namespace congtax {
 namespace {
 
-constexpr Index kShuffledRuns = 256;  // large games are shuffled in runs, to read memory in order
+constexpr Index kSizedShuffledRuns =
+    256;  // large games are shuffled in runs, to read memory in order
 
 class SizedDynamics {
  public:
@@ -30,7 +31,7 @@ class SizedDynamics {
           [&](Index r, double load) { loads_[r] += load; });
       pacer.run_hooks_after(menu_.entries(g).size());
     }
-    const Index run = 1 + game_.groups() / kShuffledRuns;
+    const Index run = 1 + game_.groups() / kSizedShuffledRuns;
     for (pass_ = 1; pass_ <= passes; ++pass_) {
       control.report({phase, pass_ - 1, NAN, NAN});
       if (control.stopped()) break;

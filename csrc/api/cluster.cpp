@@ -1,11 +1,11 @@
 // The public clusters, and their sessions.
 #include "api/translate.hpp"
-#include "fleet/session.hpp"
+#include "cluster/session.hpp"
 
 namespace congtax::v1 {
 namespace {
 
-live::JobSpec spec_of(const Job& job) {
+cluster::JobSpec spec_of(const Job& job) {
   return {{job.demand.begin(), job.demand.end()},
           static_cast<double>(job.count),
           job.on,
@@ -13,37 +13,41 @@ live::JobSpec spec_of(const Job& job) {
           job.wait_cost.value_or(kInfinity)};
 }
 
-std::shared_ptr<const Costs> cluster_cost(const Cost& cost) {
-  return congtax::Cluster(compile(cost), {}).cost();
+cluster::MachineSpec spec_of(const Machine& machine) {
+  return {{machine.capacity.begin(), machine.capacity.end()}, machine.labels};
+}
+
+cluster::Cluster compile_cluster(const Cluster& given) {
+  cluster::Cluster made(compile(given.cost), {});
+  for (const Machine& machine : given.machines) made.add_machine(machine.name, spec_of(machine));
+  for (const Job& job : given.jobs) made.add_job(job.name, spec_of(job));
+  cluster::require_slots(made);
+  return made;
 }
 
 }  // namespace
 
 struct ClusterSession::State {
-  State(const Cost& cost, const Options& given) : kept(cluster_cost(cost), {}), options(given) {}
+  State(const Cluster& given, const Options& own) : kept(compile_cluster(given)), options(own) {}
 
-  Index job(const std::string& name) const { return kept.fleet.job_names.find(name); }
-  Index machine(const std::string& name) const { return kept.fleet.machine_names.find(name); }
+  Index job(const std::string& name) const { return kept.cluster().job_names.find(name); }
+  Index machine(const std::string& name) const { return kept.cluster().machine_names.find(name); }
 
-  live::ClusterSession kept;
+  cluster::Session kept;
   Options options;
 };
 
-ClusterSession::ClusterSession(const Cluster& cluster, const Options& options,
+ClusterSession::ClusterSession(const Cluster& given, const Options& options,
                                const std::vector<JobsOn>& start)
-    : state_(std::make_unique<State>(cluster.cost, options)) {
+    : state_(std::make_unique<State>(given, options)) {
   check(options);
-  for (const Machine& machine : cluster.machines) add_machine(machine);
-  for (const Job& job : cluster.jobs) add_job(job);
-  live::Fleet& fleet = state_->kept.fleet;
-  std::vector<double> placed(fleet.jobs.size());
+  cluster::Session::Saved saved;
   for (const JobsOn& row : start) {
-    const Index j = state_->job(row.job);
     const auto count = static_cast<double>(row.count);
-    if ((placed[j] += count) > fleet.jobs[j].count)
-      throw InputError(fleet.job_names.describe(j) + " is placed more often than its count");
-    fleet.start_from(j, row.machine ? state_->machine(*row.machine) : kWaiting, count, count);
+    const Index place = row.machine ? state_->machine(*row.machine) : cluster::kWaiting;
+    saved.stays.push_back({state_->job(row.job), place, count, count});
   }
+  if (!start.empty()) state_->kept.restore(std::move(saved));
 }
 
 ClusterSession::ClusterSession(ClusterSession&&) noexcept = default;
@@ -51,54 +55,63 @@ ClusterSession& ClusterSession::operator=(ClusterSession&&) noexcept = default;
 ClusterSession::~ClusterSession() = default;
 
 bool ClusterSession::add_job(const Job& job) {
-  return !state_->kept.fleet.add_job(job.name, spec_of(job));
+  return !state_->kept.add_job(job.name, spec_of(job));
+}
+
+bool ClusterSession::add_job(const Job& job, const std::string& at) {
+  return !state_->kept.add_job(job.name, spec_of(job), state_->machine(at));
 }
 
 bool ClusterSession::set_job(const Job& changed) {
-  return !state_->kept.fleet.set_job(state_->job(changed.name), spec_of(changed));
+  return !state_->kept.set_job(state_->job(changed.name), spec_of(changed));
 }
 
 void ClusterSession::remove_job(const std::string& job) {
-  state_->kept.fleet.remove_job(state_->job(job));
+  state_->kept.remove_job(state_->job(job));
 }
 
 void ClusterSession::set_count(const std::string& job, std::int64_t count) {
-  state_->kept.fleet.set_count(state_->job(job), static_cast<double>(count));
+  state_->kept.set_count(state_->job(job), static_cast<double>(count));
 }
 
 void ClusterSession::pin(const std::string& job, const std::optional<std::string>& machine) {
-  state_->kept.fleet.pin(state_->job(job),
-                         machine ? std::optional(state_->machine(*machine)) : std::nullopt);
+  state_->kept.pin(state_->job(job),
+                   machine ? std::optional(state_->machine(*machine)) : std::nullopt);
 }
 
-void ClusterSession::unpin(const std::string& job) { state_->kept.fleet.unpin(state_->job(job)); }
+void ClusterSession::unpin(const std::string& job) { state_->kept.unpin(state_->job(job)); }
 
 void ClusterSession::add_machine(const Machine& machine) {
-  state_->kept.fleet.add_machine(
-      machine.name, {{machine.capacity.begin(), machine.capacity.end()}, machine.labels});
+  state_->kept.add_machine(machine.name, spec_of(machine));
 }
 
-void ClusterSession::remove_machine(const std::string& machine) {
-  state_->kept.fleet.remove_machine(state_->machine(machine));
+void ClusterSession::set_machine(const Machine& changed) {
+  state_->kept.set_machine(state_->machine(changed.name), spec_of(changed));
+}
+
+void ClusterSession::remove_machine(const std::string& machine) { remove_machine(machine, false); }
+
+void ClusterSession::remove_machine(const std::string& machine, bool lost) {
+  state_->kept.remove_machine(state_->machine(machine), lost);
 }
 
 void ClusterSession::set_capacity(const std::string& machine, const std::string& dimension,
                                   double capacity) {
-  state_->kept.fleet.set_capacity(state_->machine(machine), dimension, capacity);
+  state_->kept.set_capacity(state_->machine(machine), dimension, capacity);
 }
 
 void ClusterSession::cordon(const std::string& machine, bool drain) {
-  state_->kept.fleet.set_gate(state_->machine(machine), live::gate_of(true, drain));
+  state_->kept.set_gate(state_->machine(machine), live::gate_of(true, drain));
 }
 
 void ClusterSession::uncordon(const std::string& machine) {
-  state_->kept.fleet.set_gate(state_->machine(machine), live::Gate::open);
+  state_->kept.set_gate(state_->machine(machine), live::Gate::open);
 }
 
 Update<std::string> ClusterSession::update(const Budget& budget) {
   Update<std::string> found = run_update<std::string>(state_->kept, state_->options, budget,
-                                                      [](const live::Name& name) { return name; });
-  state_->kept.fleet.acknowledge();
+                                                      [](const Name& name) { return name; });
+  state_->kept.acknowledge();
   return found;
 }
 

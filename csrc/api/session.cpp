@@ -1,13 +1,13 @@
 // The public session of a listed game. Its numbers are the live session's names.
-#include "session/session.hpp"
+#include "session/listed/session.hpp"
 
 #include "api/translate.hpp"
 
 namespace congtax::v1 {
 namespace {
 
-std::vector<live::Name> numbered(std::size_t count) {
-  std::vector<live::Name> names;
+std::vector<Name> numbered(std::size_t count) {
+  std::vector<Name> names;
   for (std::size_t i = 0; i < count; ++i) names.push_back(std::to_string(i));
   return names;
 }
@@ -110,7 +110,7 @@ void Session::uncordon(Id resource) {
 
 Update<Session::Id> Session::update(const Budget& budget) {
   Update<Id> found = run_update<Id>(state_->kept, state_->options, budget,
-                                    [](const live::Name& name) { return std::stoull(name); });
+                                    [](const Name& name) { return std::stoull(name); });
   state_->kept.roster.acknowledge();
   return found;
 }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "include/congtax/congtax.hpp"
-#include "live/update.hpp"
+#include "session/update.hpp"
 #include "solver/solve.hpp"
 
 namespace congtax::v1 {
@@ -37,16 +37,18 @@ Update<Id> run_update(Live& session, Options options, const Budget& budget, IdOf
           budget.move_penalty, "finite and 0 or more");
   options.time_limit = budget.time_limit.value_or(options.time_limit);
   const live::Update found = run(options, [&](const SolveOptions& own, Context context) {
-    return session.update({moves, std::min(budget.move_penalty, 1e250)}, own, context);
+    return session.update({moves, std::min(budget.move_penalty, 1e250), budget.evict}, own,
+                          context);
   });
   const auto ids = [&](live::Moves::Place place) {
     std::optional<std::vector<Id>> list;
     if (place.first == kNoIndex) return list;
     list.emplace();
-    for (const live::Name& name : found.moves[place]) list->push_back(id_of(name));
+    for (const Name& name : found.moves[place]) list->push_back(id_of(name));
     return list;
   };
   Update<Id> update{publish(found.status), found.cost, found.lower_bound};
+  update.finished = found.finished;
   update.in_order = found.moves.in_order;
   for (const live::Moves::Row& row : found.moves.rows) {
     update.moves.push_back({id_of(found.moves.names[row.agent]),

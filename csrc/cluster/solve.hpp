@@ -2,13 +2,26 @@
 // and for a few jobs the search. As in the pipeline, more time never gives a worse cost or bound.
 #pragma once
 
-#include "cluster/cluster.hpp"
+#include "cluster/bound/bound.hpp"
 #include "model/picks.hpp"
 #include "solver/solve.hpp"
 
-namespace congtax {
+namespace congtax::cluster {
 
-struct ClusterSolved {
+struct Fresh {
+  std::vector<Index> places;  // for each of the placement's slots
+  Bound bound;
+  double searched = 0;  // the bound that a search has proved
+
+  double lower_bound() { return std::max(bound.value(), searched); }
+};
+
+// It ignores where the members are, except as far as cordons and `evicts` bind them. If it is
+// stopped in its first pass and all have a place, it returns those.
+Fresh solve_afresh(Placement placement, const SolveOptions& options, Context context);
+
+// For all jobs, and the machines in service, in the order in which they came.
+struct Answer {
   Picks picks;  // a row's one resource is its machine; a row that waits has none
   std::vector<double> loads, prices;  // a row for each machine, in the units of the input
   double cost = 0;
@@ -17,7 +30,15 @@ struct ClusterSolved {
   Status status = Status::converged;
 };
 
-// Throws InputError if a job that must run has too few slots.
-ClusterSolved solve(const Cluster& cluster, const SolveOptions& options, Context context);
+// Whether the bound meets the cost, up to rounding.
+inline bool is_proven(Score score, double bound) {
+  return score.excess == 0 && score.cost - bound <= 10 * kLoadTolerance * score.cost;
+}
 
-}  // namespace congtax
+// The placement, with the fresh solve's bound. `ending` is the run's own status.
+Answer answer_of(Placement& placement, Fresh& fresh, Status ending);
+
+// Throws InputError if a job that must run has too few slots.
+Answer solve(const Cluster& cluster, const SolveOptions& options, Context context);
+
+}  // namespace congtax::cluster

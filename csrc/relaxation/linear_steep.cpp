@@ -8,13 +8,14 @@
 namespace congtax {
 namespace {
 
-constexpr Index kRounds = 4, kSweeps = 2;  // in each pass, and between two moves of the multipliers
-constexpr double kStepFactor = 1.5;        // over-relaxation
+constexpr Index kSteepRounds = 4,
+                kSteepSweeps = 2;         // in each pass, and between two moves of the multipliers
+constexpr double kSteepStepFactor = 1.5;  // over-relaxation
 
 // σ starts at this many typical losses for each agent on a resource. An agent whose best actions
 // tie is taken to lose a share of its cost.
 constexpr double kFirstStiffness = 3, kTiedLoss = 0.1;
-constexpr double kTie = 1e-6;  // of its cost
+constexpr double kSteepTie = 1e-6;  // of its cost
 // A σ that is far too small leaves the prices near their floors, where the misfit looks small too.
 // So the search goes on while the loads miss by more than this share.
 constexpr double kSettledMiss = 1e-3;
@@ -41,8 +42,9 @@ double first_stiffness(const Game& game, const Choices& choices) {
     if (menu.group_start[g] == menu.group_start[g + 1]) continue;
     const auto [best, least] = menu.cheapest<Sized>(g, price);
     const double second = menu.cheapest<Sized>(g, price, best).second;
-    const double loss =
-        second - least > kTie * least && second < kInfinity ? second - least : kTiedLoss * least;
+    const double loss = second - least > kSteepTie * least && second < kInfinity
+                            ? second - least
+                            : kTiedLoss * least;
     if (loss > 0) losses.push_back(loss / std::max<double>(count_of(menu.action(best)), 1));
   }
   double agents = 1, used = 1;
@@ -91,11 +93,11 @@ class SteepBound {
   // Returns false if the run has been stopped.
   bool improve() {
     StepPolicy policy;
-    policy.step_factor = kStepFactor;
+    policy.step_factor = kSteepStepFactor;
     policy.overshoot = kUsualOvershoot;
     bool running = true;
-    for (Index round = 0; round < kRounds && running; ++round) {
-      for (Index sweep = 0; sweep < kSweeps && running; ++sweep)
+    for (Index round = 0; round < kSteepRounds && running; ++round) {
+      for (Index sweep = 0; sweep < kSteepSweeps && running; ++sweep)
         running = descent_.sweep_once(policy);
       for (Index r = 0; r < floors_.size(); ++r) move_multiplier(r);
     }
@@ -131,8 +133,8 @@ class SteepBound {
 };
 
 template <class Rule>
-LinearRelaxation search_with(const Game& game, LinearRelaxation state, double tolerance,
-                             Index passes, Context context) {
+LinearRelaxation search_steep_with(const Game& game, LinearRelaxation state, double tolerance,
+                                   Index passes, Context context) {
   const std::vector<double> start =
       state.bound.prices.empty() ? free_prices(game) : state.bound.prices;
   SteepBound<Rule> search(game, std::move(state.choices), start, context);
@@ -159,7 +161,8 @@ LinearRelaxation search_with(const Game& game, LinearRelaxation state, double to
 
 LinearRelaxation search_steep_bound(const Game& game, LinearRelaxation start, double tolerance,
                                     Index passes, Context context) {
-  const auto search = game.traits().sized ? search_with<SizedEnvelope> : search_with<Envelope>;
+  const auto search =
+      game.traits().sized ? search_steep_with<SizedEnvelope> : search_steep_with<Envelope>;
   return search(game, std::move(start), tolerance, passes, context);
 }
 

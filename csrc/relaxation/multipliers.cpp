@@ -3,10 +3,10 @@
 namespace congtax {
 namespace {
 
-// A round is kSweeps sweeps and one move of the references. Passes start short, while σ is still
-// far off, and gain a round every kPassesPerRound.
-constexpr Index kSweeps = 2, kFirstRounds = 2, kPassesPerRound = 4, kMostRounds = 8;
-constexpr double kStepFactor = 1.15;  // over-relaxation
+// A round is kMultiplierSweeps sweeps and one move of the references. Passes start short, while σ
+// is still far off, and gain a round every kPassesPerRound.
+constexpr Index kMultiplierSweeps = 2, kFirstRounds = 2, kPassesPerRound = 4, kMostRounds = 8;
+constexpr double kMultiplierStepFactor = 1.15;  // over-relaxation
 
 // σ moves by the fourth root of the imbalance between the two parts of the gap, within these
 // limits.
@@ -100,7 +100,7 @@ class Multipliers final : public DescentMethod<Affine> {
 
   bool improve(double) override {
     StepPolicy policy;
-    policy.step_factor = kStepFactor;
+    policy.step_factor = kMultiplierStepFactor;
     policy.overshoot = kUsualOvershoot;
     policy.exact = true;
     const Index rounds = std::min(kFirstRounds + passes_ / kPassesPerRound, kMostRounds);
@@ -135,7 +135,7 @@ class Multipliers final : public DescentMethod<Affine> {
       Node<Affine>& node = descent_.nodes[r];
       node = {references_[r].linearised(stiffness_), node.load};
     }
-    for (Index sweep = 0; sweep < kSweeps; ++sweep) {
+    for (Index sweep = 0; sweep < kMultiplierSweeps; ++sweep) {
       if (!descent_.sweep_once(policy)) return false;
     }
     Pacer pacer(control_);

@@ -1,5 +1,6 @@
 #include "relaxation/relaxation.hpp"
 
+#include "base/assert.hpp"
 #include "model/greedy.hpp"
 #include "relaxation/method.hpp"
 
@@ -25,6 +26,21 @@ constexpr double kNearlyWhole = 0.1;
 constexpr std::size_t kTableEntries = 2000;
 // Bounding an answer that was cut short takes about this many first passes.
 constexpr double kWindDownPasses = 1.5;
+
+// A ceiling holds only at a point that places everyone, and a gap only at that point's own loads.
+void check_point(const Game& game, const Choices& choices, const std::vector<double>& loads) {
+  for (Index g = 0; g < game.groups(); ++g) {
+    Sum placed;
+    for (Index a = choices.menu->group_start[g]; a < choices.menu->group_start[g + 1]; ++a) {
+      CONGTAX_ASSERT(choices.amounts[a] >= 0);
+      placed += choices.amounts[a];
+    }
+    CONGTAX_ASSERT(std::abs(placed.value() - game.counts()[g]) <= 1e-9 * game.counts()[g]);
+  }
+  const std::vector<double> counted = choices.loads(game.resources());
+  for (Index r = 0; r < game.resources(); ++r)
+    CONGTAX_ASSERT(std::abs(loads[r] - counted[r]) <= 1e-6 * (1 + counted[r]));
+}
 
 }  // namespace
 
@@ -98,6 +114,8 @@ bool Relaxer::crawls() const {
 
 void Relaxer::measure() {
   const Measure found = method_->measure();
+  // By weak duality no prices prove more than a feasible point is worth.
+  CONGTAX_ASSERT(!(found.gap < -1e-6 * std::abs(found.value) - 1e-200));
   const double dual = found.value - found.gap;
   // Multipliers do not raise their bound in every pass, so the best one is kept.
   const bool kept = state_.own_prices && best_dual_ > dual && found.gap > tolerance_ * found.value;
@@ -180,6 +198,7 @@ Relaxation Relaxer::finish() {
   state_.choices = std::move(method_->choices());
   state_.evaluations += method_->evaluations();
   method_.reset();
+  if (kAssertions) check_point(game_, state_.choices, state_.loads);
   return std::move(state_);
 }
 

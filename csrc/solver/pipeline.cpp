@@ -52,8 +52,8 @@ bool has_misfit(const Game& game) {
   return false;
 }
 
-// Marks the resources that are over their limits, and all to which their users could go on. After a
-// flow these are all full, so a price of 1 on each shows that nothing fits.
+// Marks the resources that are over their limits, and all to which their users could go on.
+// After a flow these are all full, so a price of 1 on each shows that nothing fits.
 std::vector<double> bottleneck(const Game& game, const Allocation& best) {
   const Shortlist list(game, best.choices, std::vector<double>(game.menu()->actions()), kInfinity);
   std::vector<double> inside(game.resources());
@@ -249,8 +249,12 @@ void Pipeline::search() {
   if (!game_.traits().lists_actions || control_.stopped()) return;
   sharpen_bound();
   if (result.best->excess == 0 && meets(result.bound.value, result.best->exact_cost)) return;
-  std::optional<Searched> found =
-      search_parts(game_, *result.best, result.bound, options_.effort, control_);
+  // Prices that show that nothing fits are so high that the costs would be lost in their rounding.
+  std::optional<Bound> unpriced;
+  if (result.best->excess > 0 && refutes(game_, result.bound.prices))
+    unpriced = bound_for(game_, free_prices(game_), result.best->loads);
+  std::optional<Searched> found = search_parts(
+      game_, *result.best, unpriced ? *unpriced : result.bound, options_.effort, control_);
   if (!found) return;
   offer(Allocation(game_, std::move(found->choices)));
   result.searched_bound = std::max(result.searched_bound.value_or(0), found->bound);

@@ -135,6 +135,13 @@ void check_cluster() {
   session.add_machine({"c", {{"gpu", 2}}});
   expect(session.update({0}).moves.at(0).to->at(0) == "c",
          "a new machine starts the job that waits");
+  session.set_machine({"c", {{"gpu", 2}, {"cpu", 100}}});
+  session.add_job({"late", {{"cpu", 1}}}, "a");
+  const auto held = session.update({0, 0, {}, false});
+  expect(held.moves.empty() && !held.finished, "a running job stays, and the budget leaves work");
+  session.remove_machine("a", true);
+  const auto lost = session.update({0});
+  expect(lost.finished && !lost.moves.at(0).from, "the jobs of a lost machine are newcomers");
 }
 
 void check_limits() {

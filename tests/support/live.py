@@ -7,6 +7,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import inf
 
 import clusters
@@ -100,11 +101,18 @@ class Model:
             assert min(self.placed.values()) >= 0
         self.placed = +self.placed
 
-    def answer(self, whole=False, max_moves=None, move_penalty=0, time_limit=None, exact=True):
-        call = self.session.solve if whole else self.session.update
+    def answer(
+        self, whole=False, max_moves=None, move_penalty=0, time_limit=None, exact=True, evict=True
+    ):
+        call = self.session.solve if whole else partial(self.session.update, evict=evict)
         with warnings.catch_warnings(record=True, action="always") as caught:
             answer = call(max_moves=max_moves, move_penalty=move_penalty, time_limit=time_limit)
         self.replay(answer.moves, *self.replay_arguments(caught))
+        if not evict and not whole:
+            self.check_none_evicted(answer)
+            if self.lingering():
+                assert not answer.finished
+                return self.answer(exact=exact and not self.gates)
         now, members = self.placed, Counter()
         for (name, place), count in now.items():
             assert place in self.places(name) and count <= self.room(name, place)
@@ -127,13 +135,23 @@ class Model:
             slack = 1e-9 * (1 + abs(cost))
             assert answer.lower_bound <= best + slack
             assert answer.status != "optimal" or cost <= best + slack
-            if max_moves is None and not move_penalty and time_limit is None and best < inf:
+            free = max_moves is None and not move_penalty and time_limit is None and evict
+            if free and best < inf:
                 assert not excess and (cost <= best + slack or not self.is_exact(whole))
         self.rights, self.shrunk = Counter(now), False
         return answer
 
     def replay_arguments(self, caught):
         return ()
+
+    def lingering(self):
+        return False
+
+    def check_none_evicted(self, answer):
+        for move in answer.moves:
+            if move["from"] and move["to"] == [] and not self.shrunk:
+                name = move["agent"]  # it may have no other action left
+                assert not any(p and self.room(name, p) == inf for p in self.places(name)), move
 
 
 class ListedModel(Model):
@@ -188,14 +206,21 @@ class ListedModel(Model):
                 agent, actions=[agent.actions[k] for k in kept], fixed_costs=fixed
             )
 
-    def score(self, allocation):
-        loads, cost = Counter(), Fraction(0)
+    def total(self, resource, load):
+        return float(total(self.resources[resource], as_written(load)))
+
+    def loads(self, allocation):
+        loads = Counter()
         for (name, place), count in allocation.items():
-            action, fixed = self.places(name)[place]
-            cost += count * Fraction(fixed)
+            action, _ = self.places(name)[place]
             for r in action:
                 size = action[r] if isinstance(action, dict) else 1
                 loads[r] += count * as_written(size * self.agents[name].size)
+        return loads
+
+    def score(self, allocation):
+        loads = self.loads(allocation)
+        cost = sum(n * Fraction(self.places(name)[at][1]) for (name, at), n in allocation.items())
         excess = 0
         for r, load in loads.items():
             values = getattr(self.resources[r], "values", ())
@@ -217,10 +242,17 @@ class ClusterModel(Model):
             cluster.cost,
         )
         self.demands = {}  # of each job, as of the last answer
+        self.homes = {}  # of each job, until the next change
+
+    def tried(self, method, *arguments):
+        self.homes = {}
+        return super().tried(method, *arguments)
 
     def places(self, name):
         job, pin = self.agents[name], self.pins.get(name)
-        homes = [m for m in clusters.homes_of(self, job) if pin in (None, m)]
+        if job not in self.homes:
+            self.homes[job] = clusters.homes_of(self, job)
+        homes = [m for m in self.homes[job] if pin in (None, m)]
         return [frozenset([m]) for m in homes] + [frozenset()] * (
             job.wait_cost is not None and not pin
         )
@@ -229,10 +261,10 @@ class ClusterModel(Model):
         return min(super().room(name, place), (place and self.agents[name].per_machine) or inf)
 
     def after_change(self):
+        """Any other place comes back if the change that took it away is undone."""
         for name, place in list(self.rights):
-            kept = place in self.places(name) and not any(self.gates.get(m) for m in place)
-            most = (place and self.agents[name].per_machine) or inf
-            self.rights[name, place] = min(self.rights[name, place], most) if kept else 0
+            if not place <= self.machines.keys():
+                del self.rights[name, place]
 
     def pin(self, name, machine):
         if self.tried("pin", name, machine):
@@ -242,6 +274,42 @@ class ClusterModel(Model):
     def add_machine(self, name, machine):
         if self.tried("add_resource", name, machine):
             self.machines[name] = machine
+
+    def set_machine(self, name, machine):
+        if self.tried("set_machine", name, machine):
+            self.machines[name] = machine
+
+    def add_running(self, name, job, machine):
+        """Jobs that would not fit alone have tests of their own."""
+        if name in self.agents or machine not in clusters.homes_of(self, job):
+            return
+        if job.count <= (job.per_machine or inf) and not self.gates.get(machine):
+            assert self.tried("add_job", name, job, machine)
+            self.agents[name], self.demands[name] = job, job.demand
+            for counter in self.placed, self.rights:
+                counter[name, frozenset([machine])] += job.count
+
+    def lose_machine(self, name):
+        """Only where every job keeps enough machines; the other case has a test of its own."""
+        others = [m for m in self.machines if m != name and m not in self.gates]
+        for job_name, job in self.agents.items():
+            homes = set(clusters.homes_of(self, job)).intersection(others)
+            if self.pins.get(job_name) == name or (
+                job.wait_cost is None and len(homes) < job.count
+            ):
+                return
+        gone = [key for key in self.placed if name in key[1]]
+        if any(self.placed[key] != self.rights[key] for key in gone) or self.shrunk:
+            return
+        assert self.tried("remove_machine", name, True)
+        del self.machines[name]
+        self.gates.pop(name, None)
+        self.after_change()
+        for key in gone:
+            del self.placed[key]
+
+    def lingering(self):
+        return any(self.gates.get(m) for _, place in self.placed for m in place)
 
     def set_capacity(self, name, dimension, capacity):
         if self.tried("set_max_load", f"{name}/{dimension}", capacity):
@@ -255,7 +323,10 @@ class ClusterModel(Model):
             self.gates.pop(name, None)
             self.after_change()
 
-    def shares(self, allocation):
+    def total(self, share):
+        return float(total(self.cost, as_written(share)))
+
+    def loads(self, allocation):
         loads = Counter()
         for (name, place), count in allocation.items():
             for m, (d, need) in itertools.product(place, self.agents[name].demand.items()):
@@ -266,7 +337,7 @@ class ClusterModel(Model):
         return loads
 
     def score(self, allocation):
-        shares = self.shares(allocation).values()
+        shares = self.loads(allocation).values()
         waits = sum(
             n * self.agents[name].wait_cost for (name, at), n in allocation.items() if not at
         )
@@ -281,7 +352,7 @@ class ClusterModel(Model):
         """Made one by one, no move may overfill its target, unless that ends up overfull."""
         before = Counter(self.placed)
         super().replay(moves)
-        end, self.placed = self.shares(self.placed), before
+        end, self.placed = self.loads(self.placed), before
         for move in moves:
             super().replay([move])
             if in_order and move["to"] and self.demands.items() <= self._demands().items():
@@ -290,7 +361,7 @@ class ClusterModel(Model):
                     for d, need in self.agents[move["agent"]].demand.items()
                     if need
                 ]
-                now = self.shares(self.placed)
+                now = self.loads(self.placed)
                 assert all(now[cell] <= max(end[cell], 1) for cell in needs), moves
         self.demands = self._demands()
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,6 @@ from congtax._base.frozen import Floats, Indices, Integers
 from congtax._core import LOAD_TOLERANCE
 from congtax._model.base import NO_CLUSTER_TAXES
 from congtax._model.cluster.game import ClusterGame
-from congtax._model.cluster.parts import ANY_MACHINE, cluster_arrays
 from congtax._model.sizes import overload
 from congtax._results.assignments import cluster_rows
 from congtax._results.picks import Picks
@@ -158,17 +158,21 @@ class ClusterAuditor(Auditor):
 
     def _selected(self, group_of: Integers, groups: int) -> tuple[Any, Integers]:
         """The groups in which each selector finds a machine, and each job's row of that."""
-        arrays = cluster_arrays(self._parts)
-        tags, selectors = int(arrays.selected.max(initial=0)) + 1, len(arrays.selector_ptr) - 1
-        holders = np.repeat(group_of, np.diff(arrays.tag_ptr).astype(np.int64))
-        # One more tag, which every group has, and one more selector, which asks for it.
-        pairs = np.r_[arrays.tags, np.full(groups, tags)], np.r_[holders, np.arange(groups)]
-        held = csr_array((np.ones(len(pairs[0])), pairs), (tags + 1, groups))
-        items = np.r_[arrays.selected, tags].astype(np.int64)
-        starts = np.r_[arrays.selector_ptr, len(items)].astype(np.int64)
-        asked = csr_array((np.ones(len(items)), items, starts), (selectors + 1, tags + 1))
-        rows = np.where(arrays.selector_of == ANY_MACHINE, selectors, arrays.selector_of)
-        return asked @ held, rows.astype(np.int64)
+        parts = self._parts
+        selectors = {on: row for row, on in enumerate(dict.fromkeys(parts.on))}
+        holders: dict[str | None, set[int]] = {None: set(range(groups))}
+        for name, labels, group in zip(
+            parts.machines.texts, parts.labels, group_of.tolist(), strict=True
+        ):
+            for tag in (name, *labels):
+                holders.setdefault(tag, set()).add(group)
+        found = [
+            sorted(set().union(*(holders.get(tag, ()) for tag in on or [None]))) for on in selectors
+        ]
+        starts = np.cumsum([0, *map(len, found)])
+        columns = np.fromiter(chain.from_iterable(found), np.int64)
+        table = csr_array((np.ones(len(columns)), columns, starts), (len(found), groups))
+        return table, np.array([selectors[on] for on in parts.on], np.int64)
 
 
 def _cheapest(offers: Floats, slots: Floats) -> Floats:

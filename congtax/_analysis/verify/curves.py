@@ -13,6 +13,7 @@ from congtax._model.costs import BPR, AnyCost, Polynomial, Power, Table
 from congtax._model.costs.parameters import Parameters
 from congtax._model.resources import CostArrays, by_type
 
+_FINE_GRAINS = 2**20
 _HALVINGS = 100  # of a bracket, which leaves no error that a double could show
 
 
@@ -70,6 +71,9 @@ class Curves:
             middle = np.ceil((low + high) / 2)
             below = np.maximum(middle - 1, 0)
             rise = self("real_total", middle * step) - self("real_total", below * step)
+            if (far := middle > _FINE_GRAINS).any():  # there the difference is mostly rounding
+                slopes = self("real_slope", (middle + below) / 2 * step)
+                rise = np.where(far, slopes * step, rise)
             gains = rise < prices * step
             low, high = np.where(gains, middle, low), np.where(gains, high, np.maximum(below, low))
         on_grain, low, high = low * step, np.zeros(self._size), most

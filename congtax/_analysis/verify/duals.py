@@ -41,7 +41,8 @@ def require_bound(auditor: Auditor, claimed: float, witness: Witness) -> None:
     lowest = found - TOLERANCE * (found - offset) - 1e-13 * size
     if auditor.load_error:  # real loads have a tolerance, which their prices and costs inherit
         lowest -= auditor.load_error * float(prices @ auditor.capacities())
-        highest += auditor.rounding(found)
+        # Where costs are whole, that counts from the size at which it makes a whole unit.
+        highest += max(auditor.rounding(found), 10 * auditor.load_error * (found - offset) // 1)
     if not lowest <= claimed <= highest < math.inf:
         raise InputError(f"it is given as {claimed:.17g}, but its prices prove {found:.17g}")
 

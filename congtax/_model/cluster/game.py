@@ -15,7 +15,7 @@ from congtax._model.base import AnyGame
 from congtax._model.cluster.document import read_document, write_document
 from congtax._model.cluster.members import Job, Machine
 from congtax._model.cluster.misfits import Place, name_misfits
-from congtax._model.cluster.parts import ClusterParts, cluster_arrays, member_parts, resource_names
+from congtax._model.cluster.parts import ClusterParts, member_parts, resource_names
 from congtax._model.costs import Cost
 from congtax._model.given_costs import shared_cost
 
@@ -56,14 +56,12 @@ class ClusterGame(AnyGame):
             _parts=parts,
             _agents=parts.jobs,
             _resources=shared_cost(resource_names(parts.machines, parts.dimensions), parts.cost),
-            _compiled=_core.Cluster(
-                parts.cost._compiled, len(parts.dimensions), cluster_arrays(parts)
-            ),
+            _compiled=_core.Cluster(parts.cost._compiled, parts),
         )
         return self
 
     def _name_misfits(self, place: Place) -> Self:
-        name_misfits(self._parts, self._compiled.slots, place)
+        name_misfits(self._parts, self._compiled.slots(), place)
         return self
 
     @classmethod

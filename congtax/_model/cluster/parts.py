@@ -7,15 +7,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from congtax._base.errors import InputError, counted, quote
-from congtax._base.frozen import Floats, Indices
+from congtax._base.frozen import Floats
 from congtax._base.names import Names
-from congtax._base.records import ClusterArrays
 from congtax._model.cluster.members import Job, Machine
 from congtax._model.costs import Cost, Polynomial
 from congtax._model.given_costs import as_cost
 from congtax._model.sizes import plain_number
 
-ANY_MACHINE = 2**32 - 1  # in place of a selector
 MAX_CELLS = 10**8  # of capacities and demands
 Labels = tuple[tuple[str, ...], ...]
 _Member = TypeVar("_Member", Machine, Job)
@@ -116,33 +114,3 @@ def resource_names(machines: Names, dimensions: Names) -> Names:
         "resource", (f"{m}/{d}" for m in machines.texts for d in dimensions.texts)
     )
     return names.require_distinct() if "/" in "".join(dimensions.texts) else names
-
-
-def cluster_arrays(parts: ClusterParts) -> ClusterArrays:
-    """A tag is a label or a name that some job asks for, and a selector is a set of them."""
-    asked = dict.fromkeys(filter(None, parts.on))
-    tags = {text: tag for tag, text in enumerate(dict.fromkeys(chain(*asked)))}
-    selectors: dict[tuple[int, ...], int] = {}
-    selector_of = {
-        on: selectors.setdefault(tuple(sorted({tags[text] for text in on})), len(selectors))
-        for on in asked
-    }
-    held = [
-        sorted({tags[text] for text in (name, *labels) if text in tags})
-        for name, labels in zip(parts.machines.texts, parts.labels, strict=True)
-    ]
-    return ClusterArrays(
-        parts.capacities.ravel(),
-        parts.demands.ravel(),
-        *_back_to_back(held),
-        *_back_to_back(list(selectors)),
-        np.array([selector_of.get(on, ANY_MACHINE) for on in parts.on], np.uint32),
-        parts.counts,
-        parts.per_machine,
-        parts.wait_costs,
-    )
-
-
-def _back_to_back(lists: Sequence[Sequence[int]]) -> tuple[Indices, Indices]:
-    starts = np.cumsum([0, *map(len, lists)]).astype(np.uint32)
-    return starts, np.fromiter(chain.from_iterable(lists), np.uint32)

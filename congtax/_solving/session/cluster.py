@@ -1,15 +1,15 @@
 """A session's cluster: between the user's objects and the core's live state."""
 
+import time
 import warnings
 from collections import Counter
-from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 
 from congtax import _core
 from congtax._base import checks
-from congtax._base.errors import InputError, located, quote
+from congtax._base.errors import InputError, Misfit, located, quote
 from congtax._base.names import Names, as_name
 from congtax._model.cluster.game import ClusterGame
 from congtax._model.cluster.members import MAX_JOBS, Job, Machine
@@ -24,36 +24,34 @@ class ClusterState:
     def __init__(self, cluster: ClusterGame, start: Any = None) -> None:
         parts = cluster._parts
         self._cost = parts.cost
-        self.core = _core.ClusterSession(
-            cluster._compiled,
-            parts.dimensions.texts,
-            parts.machines.texts,
-            parts.labels,
-            parts.jobs.texts,
-            parts.on,
-        )
+        self.core = _core.ClusterSession(cluster._compiled)
         with located("start"):
             stays = _running(parts) if start is None else _given(cluster, start)
-        for (job, machine), count in stays.items():
-            self.core.start_from(job, machine, count, count)
+        if stays:
+            self.core.restore({"stays": [(*at, count, count) for at, count in stays.items()]})
 
-    def add_agent(self, name: str, job: Any) -> None:
-        self._change(self.core.add_agent, name, job)
+    def add_agent(self, name: str, job: Any, at: str | None = None) -> None:
+        try:
+            if self.core.add_job(name, _fields(name, job), at):
+                self._warn(name, job, at is None or job.wait_cost is not None)
+        except Misfit:
+            self._refuse(name, job)
 
     def set_actions(self, name: str, job: Any) -> None:
-        self._change(self.core.set_actions, name, job)
-
-    def _change(self, change: Callable[[str, Any], bool], name: str, job: Any) -> None:
-        if not isinstance(job, Job):
-            raise InputError(f"job {quote(name)} is {quote(job)}; give a Job")
         try:
-            if not change(name, (job.demand, job.count, job.on, job.per_machine, job.wait_cost)):
-                return
-        except InputError as error:
-            if "fits too few" in str(error):
-                self._explain(name, job)
-            raise
-        if not self._explain(name, job):
+            if self.core.set_job(name, _fields(name, job)):
+                self._warn(name, job)
+        except Misfit:
+            self._refuse(name, job)
+
+    def _refuse(self, name: str, job: Job) -> None:
+        self._explain(name, job)
+        raise InputError(
+            f"job {quote(name)} fits too few of the machines that are open, and has no wait_cost"
+        ) from None
+
+    def _warn(self, name: str, job: Job, explain: bool = True) -> None:
+        if not (explain and self._explain(name, job)):
             warnings.warn(
                 f"job {quote(name)} fits too few machines that are open, so it will wait",
                 stacklevel=5,
@@ -64,15 +62,25 @@ class ClusterState:
         machines = self._parts(self.core.machines(False), _NO_JOBS)
         alone = ClusterGame._build(*with_job(machines, name, job))
         alone._name_misfits(None)
-        return bool(alone._compiled.slots[0] < job.count) or job.on is not None
+        return bool(alone._compiled.slots()[0] < job.count) or job.on is not None
 
     def pin(self, name: str, machine: Any) -> None:
         self.core.pin(name, None if machine is None else as_name("machine", machine))
 
     def add_resource(self, name: str, machine: Any) -> None:
-        if not isinstance(machine, Machine):
-            raise InputError(f"machine {quote(name)} is {quote(machine)}; give a Machine")
-        self.core.add_resource(name, machine.capacity, tuple(machine.labels))
+        self.core.add_machine(name, *_capacity_and_labels(name, machine))
+
+    def set_machine(self, name: str, machine: Any) -> None:
+        self.core.set_machine(name, *_capacity_and_labels(name, machine))
+
+    def remove_resource(self, name: str, lost: bool = False) -> None:
+        if stranded := self.core.remove_machine(name, lost):
+            others = f" and {len(stranded) - 1:,} more" * (len(stranded) > 1)
+            warnings.warn(
+                f"job {quote(stranded[0])}{others} must run, but too few machines are left. For as "
+                "long as that lasts, updates leave it waiting and have the status 'infeasible'",
+                stacklevel=4,
+            )
 
     def set_cost(self, name: str, cost: Any) -> None:
         raise InputError("all of a cluster has one cost, which a session cannot change")
@@ -113,8 +121,10 @@ class ClusterState:
     def solve(
         self, moves: float, penalty: float, options: dict[str, Any], run: _core.Run
     ) -> SessionSolution:
+        begun, game = time.perf_counter(), self.game()
+        run = run.after(time.perf_counter() - begun)
         raw, due = self.core.solve(moves, penalty, options["effort"], options["seed"], run)
-        solution = SessionSolution._of_cluster(self.game(), raw)
+        solution = SessionSolution._of_cluster(game, raw)
         solution._set(_moves=due)
         return solution
 
@@ -125,14 +135,20 @@ class ClusterState:
     @classmethod
     def restore(cls, saved: dict[str, Any]) -> Self:
         state = cls(saved["cluster"])
-        for stay in saved["stays"]:
-            state.core.start_from(*stay)
-        for machine, drained in saved["cordons"]:
-            state.core.set_gate(machine, True, drained)
-        for pin in saved["pins"]:
-            state.core.pin(*pin)
-        state.core.resume(saved["displaced"])
+        state.core.restore(saved)
         return state
+
+
+def _fields(name: str, job: Any) -> tuple[Any, ...]:
+    if not isinstance(job, Job):
+        raise InputError(f"job {quote(name)} is {quote(job)}; give a Job")
+    return job.demand, job.count, job.on, job.per_machine, job.wait_cost
+
+
+def _capacity_and_labels(name: str, machine: Any) -> tuple[Any, tuple[str, ...]]:
+    if not isinstance(machine, Machine):
+        raise InputError(f"machine {quote(name)} is {quote(machine)}; give a Machine")
+    return machine.capacity, tuple(machine.labels)
 
 
 _NO_JOBS: tuple[Any, ...] = ([], np.zeros(0), [], np.zeros(0), np.zeros(0), np.zeros(0))

@@ -57,6 +57,9 @@ class ListedState:
     def add_resource(self, name: str, cost: Any) -> None:
         self.core.add_resource(name, require_cost(f"the cost of {quote(name)}", cost)._compiled)
 
+    def remove_resource(self, name: str) -> None:
+        self.core.remove_resource(name)
+
     def set_cost(self, name: str, cost: Any) -> None:
         self.core.set_cost(name, require_cost(f"the cost of {quote(name)}", cost)._compiled)
 
@@ -101,6 +104,8 @@ class ListedState:
     def restore(cls, saved: dict[str, Any]) -> Self:
         if saved["version"] == 1:
             saved = _from_version_1(saved)
+        if saved["version"] < 3:
+            saved = _from_version_2(saved)
         (resources, costs), (agents, arrays) = saved["resources"], saved["agents"]
         table = Resources(Names("resource", resources), costs)
         state = cls(Game._build(table, Names("agent", agents), arrays, saved["max_loads"]))
@@ -125,3 +130,14 @@ def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
     memory |= {"gates": np.zeros(len(memory["prices"])), "displaced": saved["displaced"]}
     memory |= {"changes": changes, "distance": distance, "penalty": penalty, "pending": np.inf}
     return {**saved, "max_loads": np.zeros(0), "memory": memory}
+
+
+def _from_version_2(saved: dict[str, Any]) -> dict[str, Any]:
+    """It kept no record of unfinished work, so all is looked at, and solved when that is free."""
+    memory = saved["memory"]
+    added = {
+        "affected": 0,
+        "backlog": np.arange(len(memory["prices"])),
+        "policy": (True, 0, 0, 0, 0),
+    }
+    return {**saved, "memory": memory | added}

@@ -58,6 +58,7 @@ class Update(_WithMoves):
             proved that none fits.
         overloads: By name, how far each resource is past its limit. Empty when all fit.
         status: As for a `Solution`.
+        finished: False if a budget, a time limit or a callback left work for the next call.
 
     >>> import congtax as ct
     >>> session = ct.Session(ct.Game({"a": ct.Polynomial([0, 1])}, {"web": [["a"]]}))
@@ -71,10 +72,12 @@ class Update(_WithMoves):
     lower_bound: float
     overloads: Mapping[str, float]
     status: Status
+    finished: bool = True  # pickles of 0.2.0 lack it
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "status": self.status,
+            "finished": self.finished,
             "cost": self.cost,
             "lower_bound": finite(self.lower_bound),
             "overloads": dict(self.overloads),

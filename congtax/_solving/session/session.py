@@ -79,7 +79,7 @@ class Session(TakesTurns):
         self._plain_run = _core.Run(math.inf, options["threads"], None, None) if plain else None
 
     @property
-    @in_turn(reads=True)
+    @in_turn()
     def game(self) -> Any:
         """The game as it stands, immutable.
 
@@ -131,7 +131,7 @@ class Session(TakesTurns):
     @in_turn()
     def remove_resource(self, name: Name) -> None:
         """Drain a resource for good, and drop every action that uses it."""
-        self._state.core.remove_resource(self._resource(name))
+        self._state.remove_resource(self._resource(name))
 
     @in_turn()
     def set_cost(self, name: Name, cost: Cost) -> None:
@@ -156,6 +156,44 @@ class Session(TakesTurns):
         """Offer it to everyone again."""
         self._state.core.set_gate(self._resource(name), False, False)
 
+    @in_turn()
+    def add_job(self, name: Name, job: Job, at: Name | None = None) -> None:
+        """Add a job to a cluster. `at` is the machine where it runs already, fitting or not."""
+        machine = None if at is None else self._resource(at)
+        self._cluster("add_agent").add_agent(as_name("job", name), job, machine)
+
+    @in_turn()
+    def set_job(self, name: Name, job: Job) -> None:
+        """Replace a job. Its members keep the machines that still admit them."""
+        self._cluster("set_actions").set_actions(self._agent(name), job)
+
+    @in_turn()
+    def remove_job(self, name: Name) -> None:
+        self._cluster("remove_agent").core.remove_agent(self._agent(name))
+
+    @in_turn()
+    def add_machine(self, name: Name, machine: Machine) -> None:
+        self._cluster("add_resource").add_resource(as_name("machine", name), machine)
+
+    @in_turn()
+    def set_machine(self, name: Name, machine: Machine) -> None:
+        """Replace a machine's capacities and labels. A cordon on it stays."""
+        self._cluster("set_cost or set_max_load").set_machine(self._resource(name), machine)
+
+    @in_turn()
+    def remove_machine(self, name: Name, lost: bool = False) -> None:
+        """Drain a machine for good.
+
+        With `lost` it is gone already: the call is never refused, and its jobs become newcomers.
+        """
+        state = self._cluster("remove_resource")
+        state.remove_resource(self._resource(name), checks.flag("lost", lost))
+
+    def _cluster(self, instead: str) -> ClusterState:
+        if not isinstance(self._state, ClusterState):
+            raise InputError(f"this session's game is not a cluster; use {instead}")
+        return self._state
+
     @in_turn(delivers=True)
     def update(
         self,
@@ -163,30 +201,32 @@ class Session(TakesTurns):
         max_moves: int | None = None,
         move_penalty: float = 0,
         time_limit: float | None = None,
+        evict: bool = True,
     ) -> Update:
         """The planner's answer, in work proportional to what the changes affect.
 
         A migration is an agent that leaves a non-empty action which it could have kept, be it for
-        another or to wait. Starting a waiting agent is none.
+        another or to wait. Starting a waiting agent does not count as one.
 
         Args:
             max_moves: The most migrations. Above 0, it also looks for that many good ones anywhere.
             move_penalty: What each migration costs. It is not part of the cost that comes back.
             time_limit: Seconds; by default the session's own. Everyone is placed all the same.
+            evict: With False, no agent that runs is sent to wait.
         """
-        options = self._options
-        moves, cost, bound, over, status = self._state.core.update(
-            *_budget(max_moves, move_penalty),
-            options["effort"],
-            options["seed"],
-            self._run(time_limit),
+        options, (most, penalty) = self._options, _budget(max_moves, move_penalty)
+        evicts = evict is True or checks.flag("evict", evict)
+        moves, in_order, cost, bound, over, status, finished = self._state.core.update(
+            most, penalty, evicts, options["effort"], options["seed"], self._run(time_limit)
         )
-        if not moves.in_order:
+        if not in_order:
             warnings.warn(NO_ORDER, stacklevel=3)
         update = object.__new__(Update)  # `_of` would take as long as a small update itself
-        overloads = FrozenDict((r, plain_number(by)) for r, by in over) if over else _ALL_FIT
-        vars(update).update(
-            _moves=moves, cost=cost, lower_bound=bound, overloads=overloads, status=status
+        fields = update.__dict__
+        fields["_moves"], fields["cost"], fields["lower_bound"] = moves, cost, bound
+        fields["status"], fields["finished"] = status, finished
+        fields["overloads"] = (
+            FrozenDict((r, plain_number(by)) for r, by in over) if over else _ALL_FIT
         )
         return update
 
@@ -225,10 +265,10 @@ class Session(TakesTurns):
     # Pickles hold plain values and public classes only, so that they outlive the private ones.
     @in_turn()
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": 2, "options": self._options, **self._state.save()}
+        return {"version": 3, "options": self._options, **self._state.save()}
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        if saved.get("version") not in (1, 2):
+        if saved.get("version") not in (1, 2, 3):
             raise InputError("this session was saved by a later release of congtax")
         state = (ClusterState if "cluster" in saved else ListedState).restore(saved)
         self._begin(state, _checked(saved["options"]))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Concatenate, ParamSpec, TypeVar
 
 from congtax._base.errors import InputError, UnknownName, quote, suggest
+from congtax._core import ASSERTIONS
 from congtax._solving.session.cluster import ClusterState
 from congtax._solving.session.listed import ListedState
 
@@ -24,12 +25,12 @@ _Method = Callable[Concatenate[_Self, _Arguments], _Result]
 
 
 def in_turn(
-    *, delivers: bool = False, reads: bool = False
+    *, delivers: bool = False
 ) -> Callable[[_Method[_Self, _Arguments, _Result]], _Method[_Self, _Arguments, _Result]]:
     """Another thread waits; a callback or a signal handler is refused.
 
     A method that `delivers` returns moves. Whatever interrupts it, even as it releases the lock,
-    the next one reports them again. One that only `reads` sees the game as the last answer did.
+    the next one reports them again.
     """
 
     def decorate(
@@ -46,7 +47,7 @@ def in_turn(
                         )
                     try:
                         self._busy = True
-                        if self._delivered and not reads:
+                        if self._delivered:
                             self._state.core.acknowledge()
                             self._delivered = False
                         result = method(self, *args, **kwargs)
@@ -62,6 +63,9 @@ def in_turn(
                     except BaseException:
                         self._busy = False
                         raise
+                    finally:
+                        if ASSERTIONS:
+                            self._state.core.check()
                 return result
             except BaseException:
                 if answered:

@@ -171,6 +171,7 @@ struct Budget {
       max_moves{};  // above 0, it also looks for that many good ones anywhere
   double move_penalty = 0;
   std::optional<double> time_limit{};  // by default, that of the session's options
+  bool evict = true;                   // with false, no agent that runs is sent to wait
 };
 
 // `count` members of an agent leave some resources for others. An arrival has no `from`, and a
@@ -190,6 +191,7 @@ struct Update {
   std::vector<Move<Id>> moves{};
   std::map<Id, double> overloads{};
   bool in_order = true;  // on a cluster: made one by one, the moves overfill no machine on the way
+  bool finished = true;  // false if a budget or a time limit left work for the next call
 };
 
 // A game that changes, and answers each change with work in proportion to it. A refused change
@@ -237,9 +239,10 @@ class ClusterSession {
   ClusterSession& operator=(ClusterSession&&) noexcept;
   ~ClusterSession();
 
-  // These two return false if the job names a label that no machine has, or some of it fits no
+  // These three return false if the job names a label that no machine has, or some of it fits no
   // machine and will wait.
   bool add_job(const Job& job);
+  bool add_job(const Job& job, const std::string& at);  // it runs there, whether it fits or not
   bool set_job(const Job& changed);
   void remove_job(const std::string& job);
   void set_count(const std::string& job, std::int64_t count);
@@ -247,7 +250,10 @@ class ClusterSession {
   void unpin(const std::string& job);
 
   void add_machine(const Machine& machine);
+  void set_machine(const Machine& changed);
   void remove_machine(const std::string& machine);
+  // A `lost` machine is gone already, so this is never refused, and its jobs become newcomers.
+  void remove_machine(const std::string& machine, bool lost);
   void set_capacity(const std::string& machine, const std::string& dimension, double capacity);
   void cordon(const std::string& machine, bool drain = false);
   void uncordon(const std::string& machine);

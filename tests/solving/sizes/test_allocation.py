@@ -1,5 +1,7 @@
 """The planner's answer with sizes, against brute force and the assignment benchmark."""
 
+import itertools
+import random
 from math import inf
 
 import numpy as np
@@ -101,3 +103,31 @@ def test_the_assignment_benchmark(data, name, best):
     taken = np.arange(len(chosen)), chosen
     assert (np.bincount(chosen, sizes[taken], len(limits)) <= limits).all()
     assert solution.lower_bound <= best and costs[taken].sum() == solution.cost <= 1.003 * best
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_where_nothing_fits_the_least_excess_costs_least(seed):
+    rng = random.Random(seed)
+    slopes, limits = ({r: rng.randint(0, most) for r in "abc"} for most in (2, 3))
+    sizes = [rng.randint(1, 3) for _ in range(5)]
+    actions = [[rng.sample("abc", rng.randint(1, 2)) for _ in range(2)] for _ in sizes]
+
+    def score(chosen):
+        loads = {r: sum(s for s, a in zip(sizes, chosen, strict=True) if r in a) for r in "abc"}
+        excess = sum(max(loads[r] - limits[r], 0) for r in loads)
+        return excess, sum(slopes[r] * loads[r] ** 2 for r in loads)
+
+    agents = {i: ct.Agent(actions[i], size=size) for i, size in enumerate(sizes)}
+    found = ct.solve(ct.Game({r: ct.Polynomial([0, slopes[r]]) for r in "abc"}, agents, limits))
+    best = min(map(score, itertools.product(*actions)))
+    assert (sum(found.overloads.values()), found.cost) == best
+
+
+@pytest.mark.parametrize("coefficients", [[0, 0.1], [1, 0, 0.3], [2]])
+@pytest.mark.parametrize("digits", [3, 6, 7, 12, 13, 17])
+def test_an_answer_is_verified_however_far_apart_the_sizes(digits, coefficients):
+    costs = {"disk": ct.Polynomial(coefficients), "tape": ct.Polynomial([0, 1])}
+    big = ct.Agent([["disk"]], size=10.0**digits + 3)
+    for actions in [["disk"]], [["disk"], ["tape"]]:
+        game = ct.Game(costs, {"small": ct.Agent(actions, size=2), "big": big})
+        assert ct.verify(game, ct.solve(game)).failures == {}

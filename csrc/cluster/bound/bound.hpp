@@ -1,0 +1,50 @@
+// The lower bound as a running sum, with a term for each shape and each machine.
+//
+// Each class of machines has a price for a unit of each dimension. A shape's members pay the least
+// that they can, and a machine earns the most that it can, less its cost. Any prices give a true
+// bound, so an edit renews only the terms that it touches. Cordons do not count.
+#pragma once
+
+#include "cluster/bound/classes.hpp"
+#include "cluster/state/placement.hpp"
+
+namespace congtax::cluster {
+
+class Bound {
+ public:
+  // `prices` has a row for each class. O(shapes × classes + machines).
+  Bound(const Cluster& cluster, MachineClasses classes, std::vector<double> prices);
+  // At the prices of empty machines, in at most so many classes.
+  static Bound unpriced(const Cluster& cluster, Index classes, Control& control);
+
+  // After its members have changed in number, or its slot has been freed or taken.
+  void note_shape(Index s);
+  void note_machine(Index m) { stale_machines_.add(m); }
+  // Infinite if the prices show that nothing fits.
+  double value();
+  // A row for each machine in service.
+  std::vector<double> machine_prices();
+
+  // Tries prices that suit the loads, as often as these changes pay for. It keeps the better.
+  void follow_loads(const Placement& placement, double changes);
+
+ private:
+  double price(const Shape& shape, Index k) const;
+  void renew_shape(Index s);
+  void renew_machine(Index m);
+  void take_in_edits();
+
+  const Cluster* cluster_;
+  MachineClasses classes_;
+  std::size_t width_;
+  std::vector<double> prices_;
+  std::vector<double>
+      least_;  // what a member of each shape pays; infinite if it has no place, NaN if not known
+  SumTree paid_, earned_;
+  SumTree needed_, offered_, stranded_;  // for Farkas's lemma: what must run, and all capacity
+  SlotQueue stale_shapes_, stale_machines_;
+  double credit_ = 0;  // for `follow_loads`
+  Index trials_ = 0;
+};
+
+}  // namespace congtax::cluster

@@ -1,0 +1,428 @@
+// The edits that a cluster's session takes, each with its checks.
+#include <map>
+#include <queue>
+#include <utility>
+
+#include "cluster/search/greedy.hpp"
+#include "cluster/session.hpp"
+
+namespace congtax::cluster {
+
+void Session::note_change(double weight) {
+  backlog_.take_in(placement_);
+  changes_ += weight;
+  ++version_;
+}
+
+// `j` is the job that has or would have the shape, if any.
+bool Session::may_stay(Index j, const Shape& shape, Index m) const {
+  if (Rules::admits(cluster_, shape, m)) return true;
+  const auto known = oversize_.find(j);
+  if (known == oversize_.end() || known->second != m) return false;
+  Shape shrunk = shape;  // to the least that a machine can have
+  for (double& demand : shrunk.demand) demand = std::min(demand, kLeastSize);
+  return Rules::admits(cluster_, shrunk, m);
+}
+
+// How many could run if they took no room: on open machines, and on others that they may keep.
+double Session::slots_for(Index j, const Shape& shape, double count) {
+  double slots = count_slots(cluster_, shape, count, cursor_);
+  if (slots == count || j == kNoIndex) return slots;
+  std::map<Index, double> kept;
+  for (const Index member : placement_.members_of(j)) {
+    const Index m = placement_[member].reported;
+    if (!is_machine(m) || !may_stay(j, shape, m)) continue;
+    if (cluster_.machines()[m].gate == Gate::open && Rules::admits(cluster_, shape, m)) continue;
+    slots += ++kept[m] <= Rules::most_on_one(shape);
+  }
+  return std::min(slots, count);
+}
+
+// A job that `runs` already is not refused for lack of machines.
+bool Session::check_job(const Name& name, const JobSpec& spec, Index j, bool runs) {
+  cluster_.check_job(name, spec, j == kNoIndex ? 0 : cluster_.jobs()[j].count);
+  const bool offered = std::all_of(spec.demand.begin(), spec.demand.end(), [&](const auto& need) {
+    return need.second == 0 || cluster_.dimensions.lookup(need.first) != kNoIndex;
+  });
+  if (!offered) cluster_.check_names(spec.demand, nullptr);
+  const bool misfit = !offered || slots_for(j, cluster_.shape_for(spec), spec.count) < spec.count;
+  if (misfit && spec.pin != kNoIndex)
+    throw InputError("job " + quote_name(name) +
+                     " would not fit the machine that it is pinned to, or that is closed to it");
+  if (misfit && spec.wait_cost == kInfinity && !runs)
+    throw Misfit("job " + quote_name(name) +
+                 " fits too few of the machines that are open, and has no wait_cost");
+  return misfit || std::any_of(spec.on.begin(), spec.on.end(), [&](const Name& label) {
+           const Index tag = cluster_.tag_names.lookup(label);
+           return tag == kNoIndex || cluster_.tags()[tag].holders.empty();
+         });
+}
+
+// Lifts the members, makes the edit, and puts back those whom the rules still allow. One whose home
+// had been taken away and is now given back goes there.
+void Session::reseat(const std::vector<Index>& members, const std::function<void()>& edit) {
+  std::vector<Member> before;
+  for (const Index member : members) {
+    before.push_back(placement_[member]);
+    placement_.move(member, kUnplaced);
+  }
+  if (edit) edit();
+  std::map<std::pair<Index, Index>, double> homed;  // by shape and machine
+  for (const bool is_there : {true, false}) {
+    for (std::size_t i = 0; i < members.size(); ++i) {
+      const Member& was = before[i];
+      if ((was.at == was.reported) != is_there) continue;
+      const Shape& shape = placement_.shape(members[i]);
+      const double most = Rules::most_on_one(shape);
+      const bool stays =
+          is_machine(was.reported) && may_stay(was.job, shape, was.reported) &&
+          (most == kInfinity || ++homed[{placement_[members[i]].shape, was.reported}] <= most);
+      placement_.set_reported(members[i], was.reported, stays);
+      if (stays && (is_there || !was.may_stay) && placement_.allows(members[i], was.reported))
+        placement_.move(members[i], was.reported);
+    }
+  }
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    const Index member = members[i], at = before[i].at, home = placement_.home(member);
+    if (placement_[member].at != kUnplaced) continue;
+    if (at == kWaiting ? placement_.shape(member).wait_cost < kInfinity
+                       : at != kUnplaced && placement_.allows(member, at)) {
+      placement_.move(member, at);
+    } else if (home != kNoIndex && placement_.allows(member, home)) {
+      placement_.move(member, home);
+    } else {
+      backlog_.unplaced.add(member);
+      changes_ += at != kUnplaced;
+    }
+  }
+  backlog_.take_in(placement_);
+}
+
+// Notes by name where the members were reported, since their job or that machine is about to go.
+void Session::displace(std::vector<Index> members) {
+  const auto key = [&](Index i) { return std::pair(placement_[i].job, placement_[i].reported); };
+  std::sort(members.begin(), members.end(), [&](Index a, Index b) { return key(a) < key(b); });
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    const auto [j, place] = key(members[i]);
+    if (place == kUnplaced || place == kGone) continue;
+    if (i == 0 || key(members[i - 1]) != key(members[i])) {
+      displaced_.push_back({cluster_.job_names[j], {}, 0});
+      if (place != kWaiting) displaced_.back().resources.push_back(cluster_.machine_names[place]);
+      if (place != kWaiting)
+        former_demands_.try_emplace(cluster_.job_names[j], placement_.shape(members[i]).demand);
+    }
+    ++displaced_.back().count;
+  }
+}
+
+// Up to `count` members, of one job or of any, need no longer be told to leave the machine.
+void Session::forget_departures(const Name* job, Index m, double count) {
+  for (live::Displaced& each : displaced_) {
+    if ((job && each.agent != *job) || each.resources != std::vector{cluster_.machine_names[m]})
+      continue;
+    const double forgotten = std::min(each.count, count);
+    each.count -= forgotten;
+    count -= forgotten;
+  }
+  const auto is_empty = [](const live::Displaced& each) { return each.count == 0; };
+  displaced_.erase(std::remove_if(displaced_.begin(), displaced_.end(), is_empty),
+                   displaced_.end());
+}
+
+// Those leave who have no place, then who ease an overload, and then who save most.
+void Session::shrink(Index j, double count) {
+  std::vector<Index> leaving = placement_.members_of(j);
+  const auto surplus = static_cast<std::size_t>(count_of(leaving) - count);
+  if (count > 0) {
+    std::map<Index, std::vector<Index>> by_place;  // those that were reported there come first
+    for (const bool is_there : {true, false}) {
+      for (const Index member : leaving) {
+        if ((placement_[member].at == placement_[member].reported) == is_there)
+          by_place[placement_[member].at].push_back(member);
+      }
+    }
+    std::reverse(by_place[kUnplaced].begin(), by_place[kUnplaced].end());  // so the new leave first
+    std::priority_queue<std::tuple<double, double, Index>> savings;
+    const auto enter = [&](Index place) {
+      if (by_place[place].empty()) return;
+      const Change change = placement_.leaving(by_place[place].back());
+      savings.emplace(place == kUnplaced ? kInfinity : -change.excess, -change.cost, place);
+    };
+    for (const auto& [place, members] : by_place) enter(place);
+    for (leaving.clear(); leaving.size() < surplus;) {
+      const Index place = std::get<Index>(savings.top());
+      savings.pop();
+      leaving.push_back(by_place[place].back());
+      by_place[place].pop_back();
+      placement_.move(leaving.back(), kUnplaced);
+      enter(place);
+    }
+  }
+  for (const Index member : leaving) placement_.move(member, kUnplaced);
+  backlog_.take_in(placement_);
+  displace(leaving);
+  placement_.remove_members(j, leaving);
+}
+
+// The spec has been checked.
+void Session::change_job(Index j, const JobSpec& spec) {
+  const std::vector<Index>& members = placement_.members_of(j);
+  const Job before = cluster_.jobs()[j];
+  const JobSpec old = cluster_.job_spec(j);
+  const auto edit = [&] {
+    cluster_.set_job(j, spec);
+    placement_.follow_job(j);
+  };
+  const auto binds = [](const JobSpec& of) { return of.per_machine < of.count; };
+  if (std::tie(old.demand, old.on, old.per_machine, old.wait_cost, old.pin) ==
+          std::tie(spec.demand, spec.on, spec.per_machine, spec.wait_cost, spec.pin) &&
+      binds(old) == binds(spec)) {
+    edit();
+  } else {
+    former_demands_.try_emplace(cluster_.job_names[j], cluster_.shapes()[before.shape].demand);
+    reseat(std::vector<Index>(members), edit);
+    for (const Index member : placement_.members_of(j)) {
+      const Member& own = placement_[member];
+      if (is_machine(own.at)) backlog_.note_machine(placement_, own.at);
+      if (own.at == kWaiting) backlog_.startable.add(own.shape), backlog_.wanting.add(own.shape);
+    }
+    changes_ += spec.count;
+  }
+  const std::vector<Index>& now = placement_.members_of(j);
+  for (auto i = static_cast<std::size_t>(before.count); i < now.size(); ++i)
+    backlog_.unplaced.add(now[i]);
+  if (spec.count < before.count) shrink(j, spec.count);
+  if (bound_) bound_->note_shape(before.shape), bound_->note_shape(cluster_.jobs()[j].shape);
+  note_change(std::abs(spec.count - before.count));
+}
+
+bool Session::add_job(const Name& name, const JobSpec& spec, std::optional<Index> at) {
+  cluster_.job_names.require_new(name);
+  const bool doubtful = check_job(name, spec, kNoIndex, at.has_value());
+  const Index j = cluster_.add_job(name, spec);
+  placement_.follow_job(j);
+  const std::vector<Index>& members = placement_.members_of(j);
+  if (at) {
+    if (!CapacityRule::admits(cluster_, placement_.shape(members[0]), *at)) oversize_[j] = *at;
+    for (const Index member : members) placement_.set_reported(member, *at, false);
+    forget_departures(&name, *at, spec.count);
+    backlog_.unreported.add_all(members);
+    reseat(members);
+  } else {
+    backlog_.unplaced.add_all(members);
+  }
+  if (bound_) bound_->note_shape(cluster_.jobs()[j].shape);
+  note_change(spec.count);
+  return doubtful && !(at && placement_[members.back()].may_stay);
+}
+
+bool Session::set_job(Index j, JobSpec spec) {
+  spec.pin = cluster_.shapes()[cluster_.jobs()[j].shape].pin;
+  const bool doubtful = check_job(cluster_.job_names[j], spec, j, false);
+  change_job(j, spec);
+  return doubtful;
+}
+
+void Session::set_count(Index j, double count) {
+  JobSpec spec = cluster_.job_spec(j);
+  spec.count = count;
+  set_job(j, spec);
+}
+
+void Session::remove_job(Index j) {
+  const Job job = cluster_.jobs()[j];
+  shrink(j, 0);
+  cluster_.remove_job(j);
+  oversize_.erase(j);
+  if (bound_) bound_->note_shape(job.shape);
+  note_change(job.count);
+}
+
+void Session::pin(Index j, std::optional<Index> machine) {
+  JobSpec spec = cluster_.job_spec(j);
+  if (!machine && spec.pin != kNoIndex) return;
+  const std::vector<Index>& members = placement_.members_of(j);
+  spec.pin = machine.value_or(kUnplaced);
+  for (std::size_t i = 0; i < members.size() && !machine; ++i) {
+    const Index at = placement_[members[i]].at;
+    if (at == kUnplaced) continue;
+    const bool agrees =
+        at == placement_[members[i]].reported && (spec.pin == kUnplaced || spec.pin == at);
+    spec.pin = agrees ? at : kWaiting;
+  }
+  if (!is_machine(spec.pin))
+    throw InputError(cluster_.job_names.describe(j) +
+                     ": it is not placed on one machine; update first, or give the machine");
+  check_job(cluster_.job_names[j], spec, j, false);
+  change_job(j, spec);
+}
+
+void Session::unpin(Index j) {
+  JobSpec spec = cluster_.job_spec(j);
+  spec.pin = kNoIndex;
+  change_job(j, spec);
+}
+
+// Those that are on it, or were reported there.
+std::vector<Index> Session::members_tied_to(Index m) const {
+  std::vector<Index> members;
+  for (const Resident& who : placement_.residents(m)) members.push_back(who.member);
+  for (const Index member : backlog_.unreported) {
+    if (placement_[member].reported == m && placement_[member].at != m) members.push_back(member);
+  }
+  std::sort(members.begin(), members.end());
+  return members;
+}
+
+// The jobs that must run, and have members there or still to be placed that could go there.
+std::vector<Index> Session::jobs_relying_on(Index m) const {
+  std::vector<Index> members = members_tied_to(m), jobs;
+  members.insert(members.end(), backlog_.unplaced.begin(), backlog_.unplaced.end());
+  for (const Index member : members) {
+    if (!placement_.holds(member) || placement_.shape(member).wait_cost < kInfinity) continue;
+    const Index j = placement_[member].job;
+    if (may_stay(j, placement_.shape(member), m)) jobs.push_back(j);
+  }
+  sort_distinct(jobs);
+  return jobs;
+}
+
+void Session::require_slots(Index m, const std::vector<Index>& jobs) {
+  for (const Index j : jobs) {
+    const Job& job = cluster_.jobs()[j];
+    const Shape& shape = cluster_.shapes()[job.shape];
+    if (slots_for(j, shape, job.count) == job.count) continue;
+    throw InputError(
+        cluster_.machine_names.describe(m) + ": " + cluster_.job_names.describe(j) +
+        " would have nowhere to go; " +
+        (shape.pin == kNoIndex ? "give it a wait_cost, or remove it" : "unpin it first"));
+  }
+}
+
+// Tries the members that must run, from this drain and earlier ones, on the other machines. They
+// keep the places that they find, unless those who may wait had to be set aside for that.
+void Session::place_elsewhere(Index m) {
+  std::vector<Index> members;
+  const auto must_run = [&](Index member) {
+    return placement_.shape(member).wait_cost == kInfinity;
+  };
+  for (const Resident& who : placement_.residents(m)) {
+    if (must_run(who.member)) members.push_back(who.member);
+  }
+  for (const Index member : backlog_.unplaced) {
+    const Member& own = placement_[member];
+    if (own.at == kUnplaced && own.was_running() && must_run(member)) members.push_back(member);
+  }
+  sort_largest_first(placement_, members);
+  bool set_aside = false;
+  for (const Index member : members) {
+    Index to = rebalancer_.scan().best(member).machine;
+    if (to == kNoIndex && !std::exchange(set_aside, true)) {
+      for (const Index other : placement_.members()) {
+        if (!must_run(other)) placement_.move(other, kUnplaced);
+      }
+      to = rebalancer_.scan().best(member).machine;
+    }
+    if (to == kNoIndex) {
+      placement_.undo_to(0);
+      throw InputError(cluster_.machine_names.describe(m) + ": no room was found elsewhere for " +
+                       cluster_.job_names.describe(placement_[member].job) +
+                       "; give it a wait_cost, or add a machine first");
+    }
+    placement_.move(member, to);
+  }
+  if (set_aside) placement_.undo_to(0);
+  backlog_.take_in(placement_);
+}
+
+// After an edit of the machine, which weighs as much as the members that it has or may draw.
+void Session::follow_machine(Index m) {
+  placement_.follow_machine(m);
+  const std::vector<Index> members = members_tied_to(m);
+  reseat(members);
+  backlog_.note_machine(placement_, m);
+  if (bound_) bound_->note_machine(m);
+  const double usual = cluster_.members() / std::max<Index>(cluster_.machine_names.size(), 1);
+  note_change(std::max({1.0 * count_of(members), usual, 1.0}));
+}
+
+void Session::add_machine(const Name& name, const MachineSpec& spec) {
+  cluster_.machine_names.require_new(name);
+  cluster_.check_names(spec.capacity, &name);
+  follow_machine(cluster_.add_machine(name, spec));
+}
+
+void Session::set_machine(Index m, const MachineSpec& spec) {
+  Cluster::check_machine(cluster_.machine_names[m], spec);
+  cluster_.check_names(spec.capacity, nullptr);
+  const MachineSpec before = cluster_.machine_spec(m);
+  const std::vector<Index> jobs = jobs_relying_on(m);
+  MachineSpec trial = spec;  // without new dimensions, which a refusal could not take back
+  for (auto& [name, amount] : trial.capacity) {
+    if (cluster_.dimensions.lookup(name) == kNoIndex) amount = 0;
+  }
+  cluster_.set_machine(m, trial);
+  try {
+    require_slots(m, jobs);
+  } catch (const InputError&) {
+    cluster_.set_machine(m, before);
+    if (bound_) bound_->note_machine(m);  // its labels may have new slots
+    throw;
+  }
+  cluster_.set_machine(m, spec);
+  follow_machine(m);
+}
+
+void Session::set_capacity(Index m, const Name& dimension, double capacity) {
+  MachineSpec spec = cluster_.machine_spec(m);
+  spec.capacity[cluster_.dimensions.find(dimension)].second = capacity;
+  set_machine(m, spec);
+}
+
+void Session::set_gate(Index m, Gate gate) {
+  const Gate before = cluster_.machines()[m].gate;
+  if (before == gate) return;
+  backlog_.take_in(placement_);
+  const std::vector<Index> jobs = gate > before ? jobs_relying_on(m) : std::vector<Index>();
+  cluster_.set_gate(m, gate);
+  placement_.follow_machine(m);
+  try {
+    require_slots(m, jobs);
+    if (gate == Gate::drained) place_elsewhere(m);
+  } catch (const InputError&) {
+    cluster_.set_gate(m, before);
+    placement_.follow_machine(m);
+    throw;
+  }
+  follow_machine(m);
+}
+
+std::vector<Index> Session::remove_machine(Index m, bool lost) {
+  if (!lost) set_gate(m, Gate::drained);
+  for (Index j = 0; j < cluster_.jobs().size() && cluster_.machines()[m].pins > 0; ++j) {
+    if (cluster_.job_names.holds(j) && cluster_.shapes()[cluster_.jobs()[j].shape].pin == m)
+      unpin(j);
+  }
+  std::vector<Index> stranded = jobs_relying_on(m);
+  if (lost) {
+    cluster_.set_gate(m, Gate::drained);
+    follow_machine(m);
+  }
+  const std::vector<Index> members = members_tied_to(m);
+  lost ? forget_departures(nullptr, m, kInfinity) : displace(members);
+  for (const Index member : members)
+    placement_.set_reported(member, lost ? kUnplaced : kGone, false);
+  for (auto at = oversize_.begin(); at != oversize_.end();)
+    at = at->second == m ? oversize_.erase(at) : std::next(at);
+  cluster_.remove_machine(m);
+  placement_.follow_machine(m);
+  note_change(0);
+  const auto has_slots = [&](Index j) {
+    const Job& job = cluster_.jobs()[j];
+    return slots_for(j, cluster_.shapes()[job.shape], job.count) == job.count;
+  };
+  stranded.erase(std::remove_if(stranded.begin(), stranded.end(), has_slots), stranded.end());
+  return stranded;
+}
+
+}  // namespace congtax::cluster

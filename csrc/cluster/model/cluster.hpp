@@ -1,0 +1,123 @@
+// Jobs with a demand in each dimension, and machines with a capacity in each.
+//
+// A job takes a machine that the rules allow, or waits at a fixed cost. Each machine costs
+// Σ_d c(load_d / capacity_d). Nothing here or in the kernels holds a row for each pair of a job and
+// a machine. Jobs, machines, shapes and tags keep their slots for as long as they stay.
+//
+// An edit that throws InputError has changed nothing. Threads may share a cluster that none edits.
+#pragma once
+
+#include <optional>
+
+#include "model/sizing.hpp"
+#include "session/update.hpp"
+
+namespace congtax::cluster {
+
+using live::Gate;
+
+inline constexpr double kMaxJobs = 1e8;  // each is placed by itself
+
+using Amounts = std::vector<std::pair<Name, double>>;  // by dimension
+
+struct MachineSpec {
+  Amounts capacity;
+  std::vector<Name> labels;
+};
+
+struct JobSpec {
+  Amounts demand;
+  double count = 1;
+  std::vector<Name> on;
+  double per_machine = kInfinity, wait_cost = kInfinity;
+  Index pin = kNoIndex;  // a machine
+};
+
+// What equal jobs share. A job whose `per_machine` can bind has a shape of its own.
+struct Shape {
+  std::vector<double> demand;
+  double wait_cost = kInfinity;    // infinite if it is pinned
+  double per_machine = kInfinity;  // infinite unless it can bind
+  std::vector<Index> on;           // tags, ascending; kNoIndex stands for one that nobody has
+  Index pin = kNoIndex;
+  double members = 0;  // 0 in a free slot
+};
+
+// Beside its shape, the fields as they were given.
+struct Job {
+  Index shape = kNoIndex;
+  double count = 0, per_machine = kInfinity, wait_cost = kInfinity;
+  std::vector<Index> on;
+};
+
+struct Machine {
+  Gate gate = Gate::drained;  // as in a free slot
+  std::vector<Index> tags;    // its name, and then its labels
+  Index pins = 0;             // jobs that are pinned to it
+};
+
+// A label, or a machine's name.
+struct Tag {
+  std::vector<Index> holders;  // machines
+  Index askers = 0;            // jobs
+};
+
+class Cluster {
+ public:
+  // `cost` holds one cost.
+  Cluster(std::shared_ptr<const Costs> cost, const std::vector<Name>& dimension_names);
+
+  void check_job(const Name& name, const JobSpec& spec, double replaced = 0) const;
+  static void check_machine(const Name& name, const MachineSpec& spec);
+  // Refuses dimensions, and a machine that may be new, if two resources would get one name.
+  void check_names(const Amounts& amounts, const Name* machine) const;
+
+  // Both kinds of edit add the dimensions that are new.
+  Index add_job(Name name, const JobSpec& spec);
+  void set_job(Index j, const JobSpec& spec);
+  void remove_job(Index j);
+  Index add_machine(Name name, const MachineSpec& spec);
+  void set_machine(Index m, const MachineSpec& spec);
+  void set_gate(Index m, Gate gate) { machines_[m].gate = gate; }
+  void remove_machine(Index m);
+
+  JobSpec job_spec(Index j) const;
+  MachineSpec machine_spec(Index m) const;
+  // The shape that such a job would have, without the dimensions that are new.
+  Shape shape_for(const JobSpec& spec) const;
+
+  Index width() const { return dimensions.size(); }
+  const double* capacity(Index m) const { return capacities_.data() + std::size_t{m} * width(); }
+  const std::vector<Job>& jobs() const { return jobs_; }
+  const std::vector<Machine>& machines() const { return machines_; }
+  const std::vector<Shape>& shapes() const { return shapes_; }
+  const std::vector<Tag>& tags() const { return tags_; }
+  double members() const { return members_; }
+  bool in_service(Index m) const { return machines_[m].gate != Gate::drained; }
+  std::vector<Index> machines_in_service() const;  // in the order in which they came
+  const std::shared_ptr<const Costs>& cost() const { return cost_; }
+  const RealCurve& curve() const { return cost_->real()[0]; }
+  // The demands as shares of the whole cluster's capacity, added up.
+  double bulk(const Shape& shape) const;
+
+  // Only the edits above change these.
+  Directory job_names{"job"}, machine_names{"machine"}, dimensions{"dimension"}, tag_names{"label"};
+
+ private:
+  void add_dimensions(const Amounts& amounts);
+  Index intern_tag(const Name& name);
+  void drop_if_unused(Index tag);
+  void release(const Job& job);
+
+  std::shared_ptr<const Costs> cost_;
+  Directory shape_keys_{"shape"};
+  std::vector<Job> jobs_;
+  std::vector<Machine> machines_;
+  std::vector<Shape> shapes_;
+  std::vector<Tag> tags_;
+  std::vector<double> capacities_;  // a row for each machine
+  std::vector<Wide> totals_;        // of each dimension
+  double members_ = 0;
+};
+
+}  // namespace congtax::cluster

@@ -1,0 +1,20 @@
+// Placing members that have no machine, each where it adds least.
+//
+// Where members times machines are many, a member looks at a sample of the machines, and at all
+// only if none of those will do. One that found no place spares every later one that is no freer
+// that search.
+#pragma once
+
+#include "cluster/search/scan.hpp"
+
+namespace congtax::cluster {
+
+// Those that must run come first, and then the largest.
+void sort_largest_first(const Placement& placement, std::vector<Index>& members);
+
+// In the order given. It overfills a machine only with a member that can neither wait nor find
+// room. Unless it `may_stop`, it runs to its end even past a deadline.
+void place_greedily(Placement& placement, Scan& scan, Span<Index> members, Control& control,
+                    bool may_stop = false);
+
+}  // namespace congtax::cluster

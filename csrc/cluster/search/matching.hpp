@@ -1,0 +1,12 @@
+// Making a fresh placement resemble the one that was reported, at no cost.
+#pragma once
+
+#include "cluster/state/placement.hpp"
+
+namespace congtax::cluster {
+
+// Permutes equal machines, and then equal members, so that many members keep their places.
+// `places` has an entry for each of the placement's slots.
+void match_to_reported(const Placement& placement, std::vector<Index>& places);
+
+}  // namespace congtax::cluster

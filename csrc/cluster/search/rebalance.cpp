@@ -1,0 +1,260 @@
+#include "cluster/search/rebalance.hpp"
+
+#include <utility>
+
+#include "base/assert.hpp"
+#include "cluster/search/greedy.hpp"
+#include "session/best_first.hpp"
+
+namespace congtax::cluster {
+namespace {
+
+// For each change: members that are shown the room that it made, waiting shapes that try again to
+// have room made, and members weighed to see whether the budget has left work.
+constexpr double kDrawsPerChange = 200, kRetriesPerChange = 2, kLooksPerChange = 16;
+constexpr double kLeastLooks = 256;
+constexpr Index kFewOpened = 16;  // with more machines than this, a member just looks at all
+constexpr double kMembersPerMove = 100,
+                 kLeastBatch = 1000;  // that a budget's moves are chosen from
+constexpr double kSmallBatch = 64;    // with no budget, so that a short time limit loses little
+constexpr double kSwappingMembers = 1000;  // up to here, every change pays for trying swaps too
+
+}  // namespace
+
+double Rebalancer::migrations() const {
+  double count = 0;
+  for (const Index member : backlog_.unreported)
+    count += placement_[member].may_stay && placement_[member].at != placement_[member].reported;
+  return count;
+}
+
+bool Rebalancer::is_placed(Index member) const {
+  return placement_.holds(member) && placement_[member].at != kUnplaced;
+}
+
+// Those who have been waiting get room before newcomers that may wait.
+void Rebalancer::place_newcomers(Control& control) {
+  std::vector<Index> members;
+  for (const Index member : backlog_.unplaced) {
+    if (placement_.holds(member) && !is_placed(member)) members.push_back(member);
+  }
+  sort_largest_first(placement_, members);
+  const Index *first = members.data(), *end = first + members.size();
+  const Index* optional =
+      std::find_if(first, end, [&](Index member) { return placement_.allows(member, kWaiting); });
+  place_greedily(placement_, scan_, {first, optional}, control);
+  backlog_.take_in(placement_);
+  start_waiting(control);
+  place_greedily(placement_, scan_, {optional, end}, control);
+  backlog_.take_in(placement_);
+  backlog_.unplaced.clear();
+}
+
+void Rebalancer::offer_room() {
+  const SlotQueue& opened = backlog_.opened;
+  const auto finds_room = [&](Resident who) {
+    const Shape& shape = placement_.cluster().shapes()[who.shape];
+    return opened.size() > kFewOpened || std::any_of(opened.begin(), opened.end(), [&](Index m) {
+             return placement_.has_room(m, shape) && placement_.allows(who, m);
+           });
+  };
+  // Room goes first to those whose waiting costs most for their size.
+  std::vector<std::pair<double, Index>> shapes;
+  for (const Index s : placement_.waiting_shapes()) {
+    const Shape& shape = placement_.cluster().shapes()[s];
+    if (finds_room(placement_.waiting(s).back()))
+      shapes.emplace_back(placement_.cluster().bulk(shape) / (shape.wait_cost + kLeastSize), s);
+  }
+  std::sort(shapes.begin(), shapes.end());
+  for (const auto& [rank, s] : shapes) backlog_.startable.add(s);
+  for (const Index m : placement_.overfull()) {
+    const std::vector<Resident>& there = placement_.residents(m);
+    if (!backlog_.overfull.has(m) && std::any_of(there.begin(), there.end(), finds_room))
+      backlog_.overfull.add(m);
+  }
+  backlog_.opened.clear();
+}
+
+void Rebalancer::start_waiting(Control& control) {
+  if (!backlog_.opened.empty()) offer_room();
+  for (Pacer pacer(control); !backlog_.startable.empty() && !pacer.stopped_after(64);) {
+    const std::vector<Resident>& waiting = placement_.waiting(backlog_.startable.front());
+    const Index member = waiting.empty() ? kNoIndex : waiting.back().member;
+    const Index m =
+        waiting.empty() ? kNoIndex : scan_.best(member, placement_.shape(member).wait_cost).machine;
+    if (m == kNoIndex) {
+      backlog_.startable.pop();
+    } else {
+      placement_.move(member, m);
+    }
+  }
+  backlog_.take_in(placement_);
+}
+
+// One resident of each shape stands for its equals, unless it has moved already.
+void Rebalancer::enlist(Index m, SlotQueue& queue) {
+  for (const Resident& who : placement_.residents(m)) {
+    if (shapes_seen_.add(who.shape) || placement_.home(who.member) != m) queue.add(who.member);
+  }
+  shapes_seen_.clear();
+}
+
+void Rebalancer::enlist_needy() {
+  while (!backlog_.overfull.empty()) enlist(backlog_.overfull.pop(), backlog_.needy);
+  while (!backlog_.wanting.empty()) {
+    const std::vector<Resident>& waiting = placement_.waiting(backlog_.wanting.pop());
+    if (!waiting.empty()) backlog_.needy.add(waiting.back().member);
+  }
+}
+
+void Rebalancer::enlist_in_turn(double count) {
+  for (double i = 0; i < std::min<double>(count, placement_.slots()); ++i) {
+    turn_ = turn_ + 1 < placement_.slots() ? turn_ + 1 : 0;
+    backlog_.hopeful.add(turn_);
+  }
+}
+
+void Rebalancer::enlist_hopeful(const MoveFinder& finder, double count) {
+  while (!backlog_.filled.empty() && backlog_.hopeful.size() < count)
+    enlist(backlog_.filled.pop(), backlog_.hopeful);
+  const SlotQueue& vacated = backlog_.vacated;
+  if (vacated.empty() || backlog_.hopeful.size() >= count) return;
+  const double draws = std::min<double>(std::exchange(backlog_.draws, 0), placement_.slots());
+  if (vacated.size() > kFewOpened) enlist_in_turn(draws);
+  for (double i = 0; i < draws && vacated.size() <= kFewOpened; ++i) {
+    const Index member = turn_ = turn_ + 1 < placement_.slots() ? turn_ + 1 : 0;
+    if (!is_machine(placement_[member].at)) continue;
+    const auto draws_it = [&](Index m) {
+      return placement_.has_room(m, placement_.shape(member)) && placement_.allows(member, m) &&
+             finder.charged(placement_.leaving(member) + placement_.joining(member, m)).improves();
+    };
+    if (std::any_of(vacated.begin(), vacated.end(), draws_it)) backlog_.hopeful.add(member);
+  }
+  backlog_.vacated.clear();
+}
+
+void Rebalancer::retry_waiting(double count) {
+  if (count == 0) return;
+  SlotQueue& shapes = placement_.waiting_shapes();
+  for (double i = 0; i < std::min<double>(count, shapes.size()); ++i) {
+    backlog_.wanting.add(shapes.front());
+    shapes.add(shapes.pop());
+  }
+}
+
+// Returns whether it made a move.
+bool Rebalancer::work_on(SlotQueue& queue, double count, MoveFinder& finder, Control& control) {
+  const bool only_needy = &queue == &backlog_.needy, had_budget = finder.migrations_left > 0;
+  const Move* last = nullptr;
+  Index mover = kNoIndex;
+  bool made = false;
+  const auto weigh = [&](Index member) {
+    if (!is_placed(member)) return Change{};
+    if (only_needy != finder.is_needy(member) && had_budget) {
+      if (only_needy) backlog_.hopeful.add(member);
+      if (!only_needy && placement_[member].at != kWaiting) backlog_.needy.add(member);
+      return Change{};
+    }
+    last = &finder.best(mover = member);
+    if (finder.clipped && last->steps.empty()) backlog_.deferred.add(member);
+    return last->change;
+  };
+  const auto make = [&] {
+    const Member before = placement_[mover];
+    [[maybe_unused]] const Score was = kAssertions ? placement_.score() : Score{};
+    for (const Step& step : last->steps) placement_.move(step.member, step.to);
+    CONGTAX_ASSERT(std::abs(placement_.score().cost - was.cost - last->change.cost +
+                            finder.charged({0, 0, last->change.migrations}).cost) <=
+                   1e-9 * (was.cost + last->change.size + std::abs(last->change.cost)));
+    finder.migrations_left -= last->change.migrations;
+    backlog_.take_in(placement_);
+    start_waiting(control);
+    made = true;
+    const std::vector<Resident>& left_behind =
+        before.at == kWaiting ? placement_.waiting(before.shape) : placement_.residents(before.at);
+    const auto twin = std::find_if(left_behind.rbegin(), left_behind.rend(),
+                                   [&](const Resident& who) { return who.shape == before.shape; });
+    return twin == left_behind.rend() ? kNoIndex : twin->member;
+  };
+  live::best_first(queue, count, weigh, make, [&](double) {
+    return control.stopped() || (had_budget && finder.migrations_left <= 0);
+  });
+  return made;
+}
+
+// Goes through the backlog without moving anybody, until it finds a move that gains.
+bool Rebalancer::could_gain(MoveFinder& finder, double looks, Control& control) {
+  if (!witness_.empty()) {
+    const Change change = finder.weigh(witness_);
+    if (change.improves() && change.migrations <= finder.migrations_left) return true;
+    witness_.clear();
+  }
+  while (!backlog_.deferred.empty()) backlog_.needy.add(backlog_.deferred.pop());
+  for (Pacer pacer(control); looks > 0 && !pacer.stopped_after(64); --looks) {
+    if (backlog_.hopeful.empty()) enlist_hopeful(finder, 1);
+    if (backlog_.hopeful.empty()) enlist_needy();
+    SlotQueue& queue = backlog_.hopeful.empty() ? backlog_.needy : backlog_.hopeful;
+    if (queue.empty()) return false;
+    if (const Index member = queue.front(); is_placed(member)) {
+      witness_ = finder.best(member).steps;
+      if (!witness_.empty()) return true;
+      if (finder.clipped) backlog_.deferred.add(member);
+    }
+    queue.pop();
+  }
+  return true;
+}
+
+bool Rebalancer::run(live::Budget budget, double changes, double sought, Control& control) {
+  Backlog& work = backlog_;
+  MoveFinder finder(placement_, scan_, budget.penalty);
+  finder.swaps = placement_.cluster().members() <= kSwappingMembers;
+  finder.thorough = sought > 0;
+  if (budget.penalty < work.penalty || budget.evict > work.evicted) {
+    work.overfull.add_all(placement_.overfull());
+    retry_waiting(kInfinity);
+  }
+  work.penalty = budget.penalty;
+  work.evicted = budget.evict;
+  // A search that was cut short ends before another begins, or short time limits would see no end.
+  const bool resumes = std::exchange(cut_short_, true);
+  work.draws += kDrawsPerChange * changes;
+  if (!work.opened.empty()) retry_waiting(kRetriesPerChange * changes);
+  place_newcomers(control);
+  finder.migrations_left = std::max(budget.moves - migrations(), 0.0);
+  if (finder.migrations_left == 0 && work.unreported.size() > 1 && !control.stopped()) {
+    SlotQueue free_to_move;
+    free_to_move.add_all(work.unreported);
+    work_on(free_to_move, kInfinity, finder, control);
+  }
+
+  const double seen = kMembersPerMove * sought;
+  const double batch = budget.moves < kInfinity ? std::max(seen, kLeastBatch) : kSmallBatch;
+  if (!resumes) enlist_in_turn(seen - work.hopeful.size());
+  if (!resumes) retry_waiting(seen);
+  const auto may_go_on = [&] { return finder.migrations_left > 0 && !control.stopped(); };
+  while (finder.migrations_left > 0 && !work.deferred.empty()) work.needy.add(work.deferred.pop());
+  while (may_go_on()) {
+    start_waiting(control);
+    enlist_needy();
+    if (!work.needy.empty()) {
+      if (work_on(work.needy, budget.moves < kInfinity ? kInfinity : kSmallBatch, finder, control))
+        retry_waiting(seen);
+      continue;
+    }
+    enlist_hopeful(finder, batch);
+    if (work.hopeful.empty()) {
+      if (finder.swaps || sought == 0 || resumes) break;
+      finder.swaps = true;
+      enlist_in_turn(seen);
+    }
+    work_on(work.hopeful, batch, finder, control);
+  }
+  if (control.stopped()) return false;
+  finder.migrations_left = budget.moves > 0 ? budget.moves : kInfinity;
+  const bool left = could_gain(finder, kLeastLooks + kLooksPerChange * changes + seen, control);
+  cut_short_ = control.status() != Status::converged;
+  return !left;
+}
+
+}  // namespace congtax::cluster

@@ -1,0 +1,258 @@
+#include "cluster/state/placement.hpp"
+
+#include <map>
+
+#include "base/assert.hpp"
+
+namespace congtax::cluster {
+
+Placement::Placement(const Cluster& cluster) : cluster_(&cluster), curve_(cluster.curve()) {
+  fit_to_cluster();
+  members_.reserve(static_cast<std::size_t>(cluster.members()));
+  for (const Index j : cluster.job_names.in_order()) follow_job(j);
+  recount();
+}
+
+void Placement::fit_to_cluster() {
+  of_job_.resize(cluster_->jobs().size());
+  waiting_.resize(cluster_->shapes().size());
+  residents_.resize(cluster_->machines().size());
+  cells_.resize(residents_.size() * cluster_->width());
+  exact_loads_.resize(cells_.size());
+  if (width_ == cluster_->width()) return;
+  width_ = cluster_->width();
+  for (Index m = 0; m < residents_.size(); ++m) sum_loads(m);
+}
+
+void Placement::follow_machine(Index m) {
+  fit_to_cluster();
+  sum_loads(m);
+}
+
+void Placement::follow_job(Index j) {
+  fit_to_cluster();
+  const Job& job = cluster_->jobs()[j];
+  std::vector<Index>& own = of_job_[j];
+  if (!own.empty() && members_[own[0]].shape != job.shape) {
+    for (const Index member : own) members_[member].shape = job.shape;
+  }
+  while (count_of(own) < job.count) {
+    if (free_.empty()) {
+      free_.push_back(slots());
+      members_.emplace_back();
+    }
+    own.push_back(free_.back());
+    free_.pop_back();
+    members_[own.back()] = {j, job.shape};
+  }
+}
+
+void Placement::remove_members(Index j, const std::vector<Index>& leaving) {
+  for (const Index member : leaving) {
+    CONGTAX_ASSERT(members_[member].at == kUnplaced && journal_.empty());
+    members_[member] = {};
+    free_.push_back(member);
+  }
+  std::vector<Index>& own = of_job_[j];
+  own.erase(std::remove_if(own.begin(), own.end(), [&](Index i) { return !holds(i); }), own.end());
+}
+
+void Placement::set_reported(Index member, Index place, bool may_stay) {
+  members_[member].reported = place;
+  members_[member].may_stay = may_stay;
+}
+
+std::vector<Index> Placement::members() const {
+  std::vector<Index> found;
+  for (Index member = 0; member < slots(); ++member) {
+    if (holds(member)) found.push_back(member);
+  }
+  return found;
+}
+
+std::vector<Index> Placement::places() const {
+  std::vector<Index> found;
+  for (const Member& member : members_) found.push_back(member.at);
+  return found;
+}
+
+SlotQueue& Placement::waiting_shapes() {
+  waiting_shapes_.retain([&](Index shape) { return !waiting_[shape].empty(); });
+  return waiting_shapes_;
+}
+
+bool Placement::lingers(Index member) const {
+  const Index m = members_[member].reported;
+  return !evicts && is_machine(m) && !cluster_->in_service(m) &&
+         shape(member).wait_cost < kInfinity;
+}
+
+Change Placement::weigh(Index member, Index place, double sign) const {
+  const Shape& of = shape(member);
+  if (place == kUnplaced) return {};
+  if (place == kWaiting)
+    return of.wait_cost < kInfinity ? Change{0, sign * of.wait_cost, 0, of.wait_cost}
+                                    : Change{sign};
+  const Score was = weigh(place), is = weigh(place, [&](Index d) { return sign * of.demand[d]; });
+  return {is.excess - was.excess, is.cost - was.cost, home(member) == place ? -sign : 0,
+          is.cost + was.cost};
+}
+
+bool Placement::has_room(Index m, const Shape& shape) const {
+  for (Index d = 0; d < width_; ++d) {
+    if (shape.demand[d] > 0 && shape.demand[d] > room(m, d)) return false;
+  }
+  return true;
+}
+
+// Adds the member to the place where it is, or takes it off.
+void Placement::book(Index member, double sign, bool booked) {
+  Member& own = members_[member];
+  const Index m = own.at;
+  if (m == kUnplaced || (m == kWaiting && !booked)) return;
+  std::vector<Resident>& there = m == kWaiting ? waiting_[own.shape] : residents_[m];
+  if (sign > 0) {
+    own.position = count_of(there);
+    there.push_back({member, own.shape});
+  } else {
+    there[own.position] = there.back();
+    members_[there.back().member].position = own.position;
+    there.pop_back();
+  }
+  if (m == kWaiting) {
+    stale_shapes_.add(own.shape);
+    waiting_shapes_.add(own.shape);
+    return;
+  }
+  const double* demand = shape(member).demand.data();
+  for (std::size_t d = 0, at = std::size_t{m} * width_; d < width_; ++d, ++at) {
+    exact_loads_[at] = there.empty() ? 0 : exact_loads_[at] + sign * demand[d];
+    cells_[at].load = std::max(exact_loads_[at].value(), 0.0);
+  }
+  if (!booked) return;
+  stale_machines_.add(m);
+  changed.add(m);
+}
+
+void Placement::relocate(Index member, Index to, bool booked) {
+  book(member, -1, booked);
+  members_[member].at = to;
+  book(member, 1, booked);
+}
+
+void Placement::move(Index member, Index to) {
+  if (members_[member].at == to) return;
+  journal_.push_back({member, members_[member].at, to});
+  relocate(member, to, true);
+}
+
+void Placement::move_unbooked(Index member, Index to) { relocate(member, to, false); }
+
+void Placement::undo_to(std::size_t steps) {
+  for (; journal_.size() > steps; journal_.pop_back())
+    relocate(journal_.back().member, journal_.back().from, true);
+}
+
+void Placement::sum_loads(Index m) {
+  for (std::size_t d = 0, at = std::size_t{m} * width_; d < width_; ++d, ++at) {
+    exact_loads_[at] = 0;
+    for (const Resident& resident : residents_[m])
+      exact_loads_[at] += cluster_->shapes()[resident.shape].demand[d];
+    const double capacity = cluster_->capacity(m)[d];
+    cells_[at] = {exact_loads_[at].value(), capacity > 0 ? 1 / capacity : 0};
+  }
+  stale_machines_.add(m);
+  changed.add(m);
+}
+
+void Placement::recount() {
+  journal_.clear();
+  for (; !waiting_shapes_.empty(); stale_shapes_.add(waiting_shapes_.pop()))
+    waiting_[waiting_shapes_.front()].clear();
+  for (Index member = 0; member < slots(); ++member) {
+    if (members_[member].at == kWaiting) book(member, 1, true);
+  }
+  for (Index m = 0; m < residents_.size(); ++m) sum_loads(m);
+}
+
+void Placement::assign(const std::vector<Index>& places) {
+  for (Index member = 0; member < slots(); ++member) {
+    if (holds(member) && members_[member].at != places[member])
+      move_unbooked(member, places[member]);
+  }
+  recount();
+}
+
+Score Placement::score_of_machine(Index m) const {
+  Score found{0, 0};
+  for (Index d = 0; d < width_; ++d) {
+    const double capacity = cluster_->capacity(m)[d];
+    if (capacity == 0) continue;
+    found.cost += curve_.total(load(m, d) / capacity);
+    found.excess += overload(load(m, d), capacity) / capacity;
+  }
+  return found;
+}
+
+Score Placement::score() {
+  while (!stale_shapes_.empty()) {
+    const Index s = stale_shapes_.pop();
+    const double count = count_of(waiting_[s]), each = cluster_->shapes()[s].wait_cost;
+    wait_costs_.set(s, each < kInfinity ? Wide(count) * each : 0);
+    stranded_.set(s, each < kInfinity ? 0 : count);
+  }
+  while (!stale_machines_.empty()) {
+    const Index m = stale_machines_.pop();
+    const Score own = score_of_machine(m);
+    load_costs_.set(m, own.cost);
+    excesses_.set(m, own.excess);
+    if (own.excess > 0) overfull_.add(m);
+  }
+  return {(excesses_.total() + stranded_.total()).value(),
+          (load_costs_.total() + wait_costs_.total()).value()};
+}
+
+double Placement::stranded() {
+  score();
+  return stranded_.total().value();
+}
+
+const SlotQueue& Placement::overfull() {
+  score();
+  overfull_.retain([&](Index m) { return score_of_machine(m).excess > 0; });
+  return overfull_;
+}
+
+void Placement::check() {
+  Placement fresh(*cluster_);
+  std::map<std::pair<Index, Index>, double> together;  // by shape and machine
+  std::size_t listed = 0, placed = 0;
+  for (const Index j : cluster_->job_names.in_order()) {
+    CONGTAX_ASSERT(of_job_[j].size() == fresh.of_job_[j].size());
+    for (Index i = 0; i < of_job_[j].size(); ++i) {
+      const Index member = of_job_[j][i];
+      const Member& own = members_[member];
+      CONGTAX_ASSERT(own.job == j && own.shape == cluster_->jobs()[j].shape);
+      CONGTAX_ASSERT(!own.may_stay || cluster_->in_service(own.reported));
+      fresh.move(fresh.of_job_[j][i], own.at);
+      if (own.at == kUnplaced) continue;
+      ++placed;
+      const auto& there = own.at == kWaiting ? waiting_[own.shape] : residents_[own.at];
+      CONGTAX_ASSERT(there.at(own.position).member == member);
+      CONGTAX_ASSERT(there[own.position].shape == own.shape);
+      if (own.at == kWaiting) continue;
+      CONGTAX_ASSERT(home(member) == own.at || (Rules::admits(*cluster_, shape(member), own.at) &&
+                                                GateRule::allows(*this, member, 0, own.at)));
+      CONGTAX_ASSERT(++together[{own.shape, own.at}] <= Rules::most_on_one(shape(member)));
+    }
+  }
+  for (const auto& there : residents_) listed += there.size();
+  for (const Index s : waiting_shapes()) listed += waiting_[s].size();
+  CONGTAX_ASSERT(listed == placed && slots() - count_of(free_) == cluster_->members());
+  const Score kept = score(), counted = fresh.score();
+  CONGTAX_ASSERT(std::abs(kept.cost - counted.cost) <= 1e-9 * (1 + counted.cost));
+  CONGTAX_ASSERT(std::abs(kept.excess - counted.excess) <= 1e-9 * (1 + counted.excess));
+  CONGTAX_ASSERT(overfull().size() == fresh.overfull().size());
+}
+
+}  // namespace congtax::cluster

@@ -1,0 +1,158 @@
+// Where each member of each job is, where it was last reported to be, and the loads that follow.
+//
+// Waiting is a place. A machine may be overfull, which counts as excess; the other rules always
+// hold. Each move is journaled, so that several can be tried as a whole and undone.
+#pragma once
+
+#include "base/sum_tree.hpp"
+#include "cluster/rules/rules.hpp"
+
+namespace congtax::cluster {
+
+using live::Change;
+
+// Places that are no machine. The last is only ever reported: a machine that has been removed.
+inline constexpr Index kWaiting = kNoIndex, kUnplaced = kNoIndex - 1, kGone = kNoIndex - 2;
+inline bool is_machine(Index place) { return place < kGone; }
+
+// Placements rank by their excess, in shares of capacity, and then by their cost. A member that
+// must run and has no machine left is an excess of 1.
+struct Score {
+  double excess, cost;
+  bool operator<(const Score& other) const {
+    const bool tie = std::abs(excess - other.excess) <= 1e-9 * std::min(excess, other.excess);
+    return tie ? cost < other.cost : excess < other.excess;
+  }
+};
+
+struct Member {
+  Index job = kNoIndex, shape = kNoIndex;  // kNoIndex in a free slot
+  Index at = kUnplaced, position = 0;      // the second is among those who are there
+  Index reported = kUnplaced;
+  bool may_stay = false;  // on the machine where it was reported, so that leaving is a migration
+
+  bool was_running() const { return reported <= kGone; }
+};
+
+struct Resident {
+  Index member, shape;
+};
+
+struct Step {
+  Index member, from, to;
+};
+
+class Placement {
+ public:
+  // Everyone starts out unplaced.
+  explicit Placement(const Cluster& cluster);
+
+  const Cluster& cluster() const { return *cluster_; }
+  Index slots() const { return count_of(members_); }
+  bool holds(Index member) const { return members_[member].job != kNoIndex; }
+  const Member& operator[](Index member) const { return members_[member]; }
+  const Shape& shape(Index member) const { return cluster_->shapes()[members_[member].shape]; }
+  // The machine that it could keep without a migration, or kNoIndex.
+  Index home(Index member) const {
+    return members_[member].may_stay ? members_[member].reported : kNoIndex;
+  }
+  std::vector<Index> members() const;
+  std::vector<Index> places() const;  // for each slot
+  const std::vector<Index>& members_of(Index job) const { return of_job_[job]; }
+  const std::vector<Resident>& residents(Index m) const { return residents_[m]; }
+  const std::vector<Resident>& waiting(Index shape) const { return waiting_[shape]; }
+  SlotQueue& waiting_shapes();
+  double load(Index m, Index d) const { return cells_[std::size_t{m} * width_ + d].load; }
+
+  // Whether the member may go there, room apart.
+  bool allows(Resident who, Index place) const {
+    const Shape& of = cluster_->shapes()[who.shape];
+    if (place == kWaiting)
+      return of.wait_cost < kInfinity && (evicts || !members_[who.member].was_running());
+    return (Rules::admits(*cluster_, of, place) || home(who.member) == place) &&
+           Rules::allows(*this, who.member, who.shape, place);
+  }
+  bool allows(Index member, Index place) const {
+    return allows({member, members_[member].shape}, place);
+  }
+  // Whether it may not be evicted, and stays on its drained machine for as long as it has no place.
+  // Meanwhile it counts as waiting, and that is not reported.
+  bool lingers(Index member) const;
+
+  // A machine's score if `added(d)` more were on it.
+  template <class Added>
+  Score weigh(Index m, Added added) const {
+    const Cell* cells = cells_.data() + std::size_t{m} * width_;
+    Score found{0, 0};
+    for (Index d = 0; d < width_; ++d) {
+      const double share = (cells[d].load + added(d)) * cells[d].inverse;
+      found.cost += curve_.total(share);
+      found.excess += if_positive(share - (1 + kLoadTolerance), share - 1);
+    }
+    return found;
+  }
+  Score weigh(Index m) const {
+    return weigh(m, [](Index) { return 0.0; });
+  }
+  // The two halves of a move to another place. The cost has no penalty.
+  Change leaving(Index member) const { return weigh(member, members_[member].at, -1); }
+  Change joining(Index member, Index place) const { return weigh(member, place, 1); }
+  double room(Index m, Index d) const {
+    return cluster_->capacity(m)[d] * (1 + kLoadTolerance / 2) - load(m, d);
+  }
+  bool has_room(Index m, const Shape& shape) const;
+
+  void move(Index member, Index to);
+  const std::vector<Step>& journal() const { return journal_; }
+  void undo_to(std::size_t steps);
+  void clear_journal() { journal_.clear(); }
+  // Keeps only the machines' residents and loads, so threads may move members between machines of
+  // their own. Nothing but `allows` and `weigh` may be asked until `recount`.
+  void move_unbooked(Index member, Index to);
+  void recount();
+  // Puts each member at the place in its slot, with no journal.
+  void assign(const std::vector<Index>& places);
+
+  Score score();
+  double stranded();  // members that must run and have no machine
+  const SlotQueue& overfull();
+  // Recounts everything, and throws std::logic_error if a record or a rule does not hold.
+  void check();
+
+  // To follow the cluster's edits. Members are unplaced while they come, go or change shape.
+  void follow_machine(Index m);
+  void follow_job(Index j);
+  void remove_members(Index j, const std::vector<Index>& leaving);
+  void set_reported(Index member, Index place, bool may_stay);
+
+  bool evicts = true;  // whether a member that was running may be sent to wait
+  SlotQueue changed;   // machines, for the scan, which clears it
+
+ private:
+  struct Cell {
+    double load, inverse;  // the second is 1 / capacity, or 0 for none
+  };
+
+  Change weigh(Index member, Index place, double sign) const;
+  void relocate(Index member, Index to, bool booked);
+  void book(Index member, double sign, bool booked);
+  void sum_loads(Index m);
+  Score score_of_machine(Index m) const;
+  void fit_to_cluster();
+
+  const Cluster* cluster_;
+  RealCurve curve_;
+  Index width_ = 0;
+  std::vector<Member> members_;
+  std::vector<Index> free_;  // slots
+  std::vector<std::vector<Index>> of_job_;
+  std::vector<std::vector<Resident>> residents_, waiting_;  // of each machine, and of each shape
+  std::vector<Cell> cells_;                                 // a row for each machine
+  std::vector<Wide> exact_loads_;                           // so that rounding cannot build up
+  std::vector<Step> journal_;
+  SumTree load_costs_, wait_costs_, excesses_, stranded_;
+  SlotQueue stale_machines_, stale_shapes_;  // whose terms in those sums are out of date
+  SlotQueue overfull_, waiting_shapes_;      // may hold some that no longer are
+};
+
+}  // namespace congtax::cluster
