@@ -5,7 +5,7 @@
 // are dropped, which freezes most agents. And when a move leaves a resource with a load that its
 // price does not fit, another agent is moved to mend it, and so on along a chain
 // (an ejection chain, after Glover, 1996). The work is a budget, linear in the actions that are
-// kept.
+// kept. Temperatures, penalties and budgets are those of schedule.hpp.
 #pragma once
 
 #include "relaxation/bound.hpp"
@@ -20,19 +20,8 @@ struct Polished {
 };
 
 // `effort` scales the number of moves weighed. Never returns an allocation dearer than `start`.
+// Given `near`, in a steep game, the search is short and starts with the users of those resources.
 Polished anneal(const Game& game, const Allocation& start, const Bound& bound, double effort,
-                std::uint64_t seed, Control& control);
-
-// What `anneal` does for a steep game. A cliff or a limit would freeze the search, so a unit past
-// one is charged only its price and a penalty. The penalty rises while the resource is over, and
-// falls while it fits (after Yagiura, Ibaraki and Glover, 2004). The best by true cost is kept.
-// Given `near`, the search is short and its chains start with the users of those resources.
-Polished anneal_steep(const Game& game, const Allocation& start, const Bound& bound,
-                      const std::vector<Index>* near, double effort, std::uint64_t seed,
-                      Control& control);
-
-// What `anneal` does for a game with sizes; see sized_annealer.hpp.
-Polished anneal_sized(const Game& game, const Allocation& start, const Bound& bound, double effort,
-                      std::uint64_t seed, Control& control);
+                std::uint64_t seed, Control& control, const std::vector<Index>* near = nullptr);
 
 }  // namespace congtax

@@ -12,15 +12,6 @@ inline constexpr Index kLongestChain = 10;  // longer ones are hardly ever kept
 inline constexpr double kTries = 12;
 inline constexpr Index kUsersTried = 48, kSiblingsTried = 16;
 
-inline constexpr double kNearMoves = 12;  // weighed for each action in a search near changes
-
-// The cap on the moves weighed for each action falls with the size, so that a middling game takes
-// about kUsualMoves in all.
-inline double most_moves(double actions, double for_small_games) {
-  constexpr double kUsualMoves = 1e6, kLargeGameMoves = 60;
-  return std::clamp(kUsualMoves / actions, kLargeGameMoves, for_small_games);
-}
-
 template <class Curves>
 class Annealer {
  public:

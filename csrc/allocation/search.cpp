@@ -23,42 +23,12 @@ double agents_in(const Game& game) {
   return std::accumulate(game.counts().begin(), game.counts().end(), 0.0);
 }
 
-double budget_for(const Game& game, double effort) {
-  const double halvings = std::max(agents_in(game) - kTinyAgents, 0.0) / kAgentsPerHalving;
-  return std::min(effort, 1e12) *
-         (kTinyNodes * std::exp2(-halvings) + kNodesPerEntry * count_of(game.menu()->resources));
-}
-
-// The groups of the shortlist, each as its first action, sorted into parts. Small parts come first.
-std::vector<std::vector<Index>> parts_of(const Shortlist& list, double most_agents) {
-  std::vector<std::vector<Index>> parts;
-  std::vector<std::uint8_t> seen(list.actions.size()), seen_resource(list.user_start.size());
-  std::vector<Index> part;
-  for (Index root = 0; root < list.actions.size(); root += list.actions[root].siblings) {
-    if (seen[root]) continue;
-    seen[root] = 1;
-    part.assign(1, root);
-    double agents = 0;
-    for (std::size_t i = 0; i < part.size(); ++i) {
-      for (Index a = part[i]; a < part[i] + list.actions[part[i]].siblings; ++a) {
-        agents += list.actions[a].amount;
-        for (const Index r : list.of(a)) {
-          if (std::exchange(seen_resource[r], 1)) continue;
-          for (Index u = list.user_start[r]; u < list.user_start[r + 1]; ++u) {
-            const Index group = list.actions[list.users[u]].first_sibling;
-            if (!std::exchange(seen[group], 1)) part.push_back(group);
-          }
-        }
-      }
-    }
-    if (agents <= most_agents) parts.push_back(part);
-  }
-  std::stable_sort(parts.begin(), parts.end(),
-                   [](const auto& a, const auto& b) { return a.size() < b.size(); });
-  return parts;
-}
-
 }  // namespace
+
+double search_budget(double agents, double entries, double effort) {
+  const double halvings = std::max(agents - kTinyAgents, 0.0) / kAgentsPerHalving;
+  return std::min(effort, 1e12) * (kTinyNodes * std::exp2(-halvings) + kNodesPerEntry * entries);
+}
 
 bool is_tiny(const Game& game) {
   return game.traits().lists_actions && agents_in(game) <= kTinyAgents;
@@ -74,19 +44,18 @@ std::optional<Searched> search_parts(const Game& game, const Allocation& start, 
     largest = std::max(largest, if_positive(start.choices.amounts[a], quotes[a]));
   const double distance = start.excess > 0 ? kInfinity : (start.exact_cost - bound.value).value();
   const double max_regret = distance + kQuoteError * (distance + largest);
-  double nodes = budget_for(game, effort);
+  double nodes = search_budget(agents_in(game), count_of(menu.resources), effort);
   const double most_agents = kAgentsPerDoubling * std::log2(nodes + 1);
-  if (Shortlist::smallest_part(game, start.choices, quotes, max_regret) > most_agents)
-    return std::nullopt;
+  const auto parts = Shortlist::small_parts(game, start.choices, quotes, max_regret, most_agents);
+  if (!parts) return std::nullopt;
   Shortlist list(game, start.choices, quotes, max_regret);
-  const std::vector<std::vector<Index>> parts = parts_of(list, most_agents);
 
   control.report({"search", 0, start.cost, distance / start.cost});
   Pacer pacer(control);
   std::vector<std::uint8_t> closed(
       list.actions.size());  // for groups whose part was searched in full
   bool overloaded = false;   // some part cannot fit
-  for (const std::vector<Index>& groups : parts) {
+  for (const std::vector<Index>& groups : *parts) {
     if (nodes <= 0 || control.stopped()) break;
     const auto finishes = [&](auto search) {
       if (!search.run(nodes, pacer)) return false;

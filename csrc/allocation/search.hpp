@@ -20,6 +20,9 @@ struct Searched {
   Wide bound;       // on allocations that fit; infinite if there is none, and 0 if nothing is known
 };
 
+// The nodes that a search may visit, where the agents' actions have so many entries in all.
+double search_budget(double agents, double entries, double effort);
+
 // Whether the whole game is so small that the search all but surely finishes.
 bool is_tiny(const Game& game);
 

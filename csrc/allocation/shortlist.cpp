@@ -1,6 +1,7 @@
 #include "allocation/shortlist.hpp"
 
 #include <numeric>
+#include <unordered_map>
 #include <utility>
 
 namespace congtax {
@@ -30,8 +31,9 @@ double Shortlist::count_undecided(const Choices& choices, const std::vector<doub
   return undecided;
 }
 
-double Shortlist::smallest_part(const Game& game, const Choices& choices,
-                                const std::vector<double>& quotes, double max_regret) {
+std::optional<std::vector<std::vector<Index>>> Shortlist::small_parts(
+    const Game& game, const Choices& choices, const std::vector<double>& quotes, double max_regret,
+    double most_agents) {
   const Menu& menu = *choices.menu;
   std::vector<Index> parents = scattered<Index>(game.resources()), kept;
   std::iota(parents.begin(), parents.end(), Index{0});
@@ -40,8 +42,12 @@ double Shortlist::smallest_part(const Game& game, const Choices& choices,
     return parents[r];
   };
   std::vector<double> agents(game.resources());  // by root
-  double least = kInfinity;
-  for (Index g = 0; g < menu.groups(); ++g) {
+  struct Group {
+    Index first, root;  // the second is kNoIndex if its actions are all empty
+    double agents;
+  };
+  std::vector<Group> groups;
+  for (Index g = 0, first = 0; g < menu.groups(); ++g) {
     menu.fetch(g + kFetchAhead, parents);
     kept.resize(menu.group_start[g + 1] - menu.group_start[g]);
     kept.resize(keep(choices, g, quotes.data(), max_regret, kept.data()));
@@ -57,14 +63,28 @@ double Shortlist::smallest_part(const Game& game, const Choices& choices,
         agents[root] += std::exchange(agents[other], 0);
       }
     }
-    if (root == kNoIndex) {  // its actions are all empty, so it is a part by itself
-      least = std::min(least, game.counts()[g]);
-    } else {
-      agents[root] += game.counts()[g];
-    }
+    if (root != kNoIndex) agents[root] += game.counts()[g];
+    // A part only grows, so most groups of a large game need no record.
+    if (root == kNoIndex || agents[root] <= most_agents)
+      groups.push_back({first, root, game.counts()[g]});
+    first += count_of(kept);
   }
-  for (const double part : agents) least = part > 0 ? std::min(least, part) : least;
-  return least < kInfinity ? least : 0;
+  std::vector<std::vector<Index>> parts;
+  std::unordered_map<Index, Index> part_of;  // by root
+  for (const Group& group : groups) {
+    const Index root = group.root == kNoIndex ? kNoIndex : root_of(group.root);
+    if ((root == kNoIndex ? group.agents : agents[root]) > most_agents) continue;
+    const Index part = root == kNoIndex ? count_of(parts)
+                                        : part_of.try_emplace(root, count_of(parts)).first->second;
+    if (part == parts.size()) parts.emplace_back();
+    parts[part].push_back(group.first);
+  }
+  const auto is_large = [&](double count) { return count > most_agents; };
+  if (parts.empty() && (!groups.empty() || std::any_of(agents.begin(), agents.end(), is_large)))
+    return std::nullopt;
+  std::stable_sort(parts.begin(), parts.end(),
+                   [](const auto& a, const auto& b) { return a.size() < b.size(); });
+  return parts;
 }
 
 std::vector<Index> Shortlist::actions_near(const std::vector<Index>* near) const {

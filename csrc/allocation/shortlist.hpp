@@ -1,6 +1,8 @@
 // The agents that still have a choice at given prices, with the actions left to them.
 #pragma once
 
+#include <optional>
+
 #include "model/game.hpp"
 
 namespace congtax {
@@ -19,10 +21,12 @@ struct Shortlist {
   static double count_undecided(const Choices& choices, const std::vector<double>& quotes,
                                 double max_regret);
 
-  // The fewest agents in a part of such a list that shares no resource with the rest; 0 if it is
-  // empty. Far quicker than making the list.
-  static double smallest_part(const Game& game, const Choices& choices,
-                              const std::vector<double>& quotes, double max_regret);
+  // The groups that such a list would hold, in parts that share no resource: each group as its
+  // first action there. Parts of over `most_agents` are left out, and small ones come first. It
+  // returns nothing if only those are left. Far quicker than making the list.
+  static std::optional<std::vector<std::vector<Index>>> small_parts(
+      const Game& game, const Choices& choices, const std::vector<double>& quotes,
+      double max_regret, double most_agents);
 
   // Every action of the groups that can use these resources; with null, of all groups.
   std::vector<Index> actions_near(const std::vector<Index>* near) const;
@@ -44,8 +48,9 @@ struct Shortlist {
   std::vector<std::uint8_t> overlapping;  // for each action, as for its group in the menu
   std::vector<Index> origin;              // each action's place in the menu
   std::vector<Index> resources;
-  std::vector<double> sizes;             // beside them, if the menu has any
-  std::vector<Index> user_start, users;  // the actions that hold each resource, as a CSR
+  std::vector<double> sizes;  // beside them, if the menu has any
+  std::vector<Index> user_start,
+      users;  // the actions that hold each resource, last first, as a CSR
 };
 
 }  // namespace congtax

@@ -7,19 +7,23 @@
 namespace congtax {
 namespace {
 
-constexpr double kSizedLongestChain = 8;
+constexpr double kLongestSizedChain = 8;
 // For each link of a chain: the users tried on either side of the best size, and their actions.
-constexpr double kSizedUsersTried = 24, kSizedSiblingsTried = 16;
+constexpr double kUsersEachSide = 24, kCheapestTried = 16;
 // At the start of a run, a misfit of one mean agent costs this many temperatures at most.
 constexpr double kSoftMisfit = 3;
 // A later link may win something back, so a chain starts at up to this many allowances.
 constexpr double kHope = 2;
-constexpr double kLeastPenalty = 1e-250, kLargestPenalty = 1e220;
+constexpr double kHardShare = 0.1;  // of a run, at its end, in which no regret is softened
+constexpr double kWorkOfTurn = 6;   // a pass over the movers counts as this many moves for each
+// Without limits or cliffs nothing has to fit exactly, and this share of the moves does as well.
+constexpr double kSmoothShare = 0.15;
+constexpr double kFewMovers = 100;  // with fewer, the moves for each fall with their square
 
 }  // namespace
 
-SizedAnnealer::SizedAnnealer(const Game& game, Shortlist& list, const std::vector<double>& loads,
-                             const std::vector<double>& prices, double temperature, double penalty,
+SizedAnnealer::SizedAnnealer(const Game& game, Shortlist& list, const Allocation& start,
+                             const Bound& bound, double paid, double temperature, double penalty,
                              std::uint64_t seed)
     : game_(game),
       list_(list),
@@ -30,6 +34,7 @@ SizedAnnealer::SizedAnnealer(const Game& game, Shortlist& list, const std::vecto
       regrets_(list.actions.size()),
       by_regret_(list.actions.size()),
       has_moved_(list.actions.size()) {
+  const std::vector<double>& prices = bound.prices;
   std::vector<Index> ends(list.user_start.begin(), list.user_start.end() - 1);
   for (Index a = 0; a < list.actions.size(); ++a) {
     regrets_[a] = list.actions[a].fixed;
@@ -38,6 +43,8 @@ SizedAnnealer::SizedAnnealer(const Game& game, Shortlist& list, const std::vecto
       users_[ends[r]++] = {size, a};
     }
     best_amounts_.push_back(list.actions[a].amount);
+    // Members of a large group are alike, so a few count for all.
+    movers_ += std::min(list.actions[a].amount, 2.0);
   }
   std::iota(by_regret_.begin(), by_regret_.end(), Index{0});
   for (Index first = 0; first < list.actions.size(); first += list.actions[first].siblings) {
@@ -53,7 +60,7 @@ SizedAnnealer::SizedAnnealer(const Game& game, Shortlist& list, const std::vecto
                      [](const User& a, const User& b) { return a.size < b.size; });
     const RealCurve& curve = game.real(r);
     Node& node = nodes_[r];
-    node.load = loads[r];
+    node.load = start.loads[r];
     node.price = prices[r];
     const Span<double> terms = curve.coefficients();
     const auto term = [&](std::size_t j) { return j < terms.size() ? terms[j] : 0; };
@@ -63,14 +70,22 @@ SizedAnnealer::SizedAnnealer(const Game& game, Shortlist& list, const std::vecto
     node.cube = term(2);
     node.favourite = curve.favourite(node.price, game.capacity(r), game.sizing().grains[r]);
     node.least = curve.total(node.favourite) - node.price * node.favourite;
-    node.penalty = penalty / game.sizing().units[r];
+    node.penalty = node.first_penalty = penalty / game.sizing().units[r];
     const double unit = game.sizing().units[r];
     const double below = node.favourite - std::min(unit, node.favourite);
     const double misfit = curve.total(below) - node.price * below - node.least;
     node.log_first_scale =
         std::log(std::clamp(kSoftMisfit * temperature / std::max(misfit, 1e-300), 1e-6, 1.0));
   }
-  adapt(1, 1, 0);
+  adapt(annealing::Penalties::unchanged());
+  const double target = regret_ - (start.exact_cost - bound.value).value();
+  enough_ = over_ == 0 ? target + kLoadTolerance * paid : paid > 0 ? -kInfinity : 0;
+}
+
+double SizedAnnealer::share_of_effort() const {
+  const double small = std::clamp(movers_ / kFewMovers, 0.1, 1.0);
+  const bool smooth = game_.limits().empty() && !game_.costs().tabulated();
+  return (smooth ? kSmoothShare : 1) * small * small;
 }
 
 void SizedAnnealer::reshape(Index r, double hardness) {
@@ -86,14 +101,14 @@ void SizedAnnealer::reshape(Index r, double hardness) {
 }
 
 // It also counts everything afresh, so that rounding cannot build up.
-void SizedAnnealer::adapt(double if_over, double otherwise, double hardness) {
+bool SizedAnnealer::adapt(const annealing::Penalties& penalties) {
+  const bool fitted = over_ == 0;
   over_ = 0;
   regret_ = 0;
   for (const Index r : open_) {
     Node& node = nodes_[r];
-    const double factor = node.over() ? if_over : otherwise;
-    node.penalty = std::clamp(node.penalty * factor, kLeastPenalty, kLargestPenalty);
-    reshape(r, hardness);
+    node.penalty = penalties.next(node.penalty, node.first_penalty, node.over());
+    reshape(r, penalties.progress() / (1 - kHardShare));
     regret_ += node.true_regret();
     over_ += node.over();
   }
@@ -105,6 +120,7 @@ void SizedAnnealer::adapt(double if_over, double otherwise, double hardness) {
   }
   chain_.clear();
   accept();
+  return fitted;
 }
 
 bool SizedAnnealer::write_best(Choices& choices) const {
@@ -158,6 +174,18 @@ inline bool SizedAnnealer::shares_first(Index one, Index other) const {
          list_.of(one)[0] == list_.of(other)[0];
 }
 
+// Another action of the same group that takes up the gap which the chain's first move left.
+Index SizedAnnealer::way_back(Index action) const {
+  const Span<Index> gap = list_.of(chain_.front().from);
+  if (gap.empty()) return kNoIndex;
+  const Index first = list_.actions[action].first_sibling,
+              end = first + list_.actions[action].siblings;
+  const Index *users = list_.users.data(), *last = users + list_.user_start[gap[0] + 1];
+  const Index* found = std::partition_point(users + list_.user_start[gap[0]], last,
+                                            [&](Index a) { return a >= end; });
+  return found != last && *found >= first ? *found : kNoIndex;
+}
+
 // The next move of the chain: the best that closes it, or else the one that leaves most hope.
 bool SizedAnnealer::find_link(double change, double allowance, Move& move, Weighed& weighed) {
   Index fullest = kNoIndex;
@@ -179,10 +207,11 @@ bool SizedAnnealer::find_link(double change, double allowance, Move& move, Weigh
     const Shortlist::Action& action = list_.actions[user.action];
     if (action.amount == 0 || user.action == chain_.back().to) return true;
     const double room = slack - left + regrets_[user.action];
-    const Index tried = std::min<Index>(action.siblings, kSizedSiblingsTried);
-    for (Index k = 0; k < tried; ++k) {
-      const Index to = by_regret_[action.first_sibling + k];
-      if (regrets_[to] > room) break;
+    const Index tried = std::min<Index>(action.siblings, kCheapestTried);
+    // Among more actions than are tried, a swap would hardly ever be met.
+    for (Index k = 0; k < tried + (tried < action.siblings); ++k) {
+      const Index to = k < tried ? by_regret_[action.first_sibling + k] : way_back(user.action);
+      if (to == kNoIndex || regrets_[to] > room) break;
       if (to == user.action) continue;
       const Weighed next = weigh({user.action, to});
       const bool closes = change + next.change <= allowance;
@@ -203,8 +232,8 @@ bool SizedAnnealer::find_link(double change, double allowance, Move& move, Weigh
   const double surplus = node.load - node.favourite;
   const User* middle =
       std::partition_point(first, last, [&](const User& u) { return u.size < surplus; });
-  for (const User* u = middle; u < last && u - middle < kSizedUsersTried && try_user(*u);) ++u;
-  for (const User* u = middle; u > first && middle - u < kSizedUsersTried && try_user(u[-1]);) --u;
+  for (const User* u = middle; u < last && u - middle < kUsersEachSide && try_user(*u);) ++u;
+  for (const User* u = middle; u > first && middle - u < kUsersEachSide && try_user(u[-1]);) --u;
   work_ += 2;
   return found;
 }
@@ -219,7 +248,7 @@ void SizedAnnealer::attempt(Move move, double allowance) {
     chain_.push_back(move);
     change += weighed.change;
     if (change <= allowance) return accept();
-  } while (chain_.size() < kSizedLongestChain && find_link(change, allowance, move, weighed));
+  } while (chain_.size() < kLongestSizedChain && find_link(change, allowance, move, weighed));
   for (std::size_t i = chain_.size(); i-- > 0;) apply({chain_[i].to, chain_[i].from});
 }
 
@@ -238,8 +267,11 @@ void SizedAnnealer::accept() {
   moved_.clear();
 }
 
-void SizedAnnealer::run(double temperature, double work, Pacer& pacer) {
-  for (const double until = work_ + work; work_ < until && !pacer.stopped_after(8);) {
+void SizedAnnealer::descend(Pacer& pacer) { run(0, kWorkOfTurn * annealing::kMovesPerStep, pacer); }
+
+void SizedAnnealer::run(double temperature, double moves, Pacer& pacer) {
+  weighed += moves * movers_;
+  for (const double until = work_ + moves * movers_; work_ < until && !pacer.stopped_after(8);) {
     work_ += 1;
     next_ = next_ + 1 < in_use_.size() ? next_ + 1 : 0;
     const Index from = in_use_[next_];

@@ -10,31 +10,32 @@
 // own regrets would. So a run starts with the resources' regrets scaled down, and hardens them.
 #pragma once
 
+#include "allocation/schedule.hpp"
 #include "allocation/shortlist.hpp"
 #include "base/random.hpp"
+#include "relaxation/bound.hpp"
 
 namespace congtax {
 
-class SizedAnnealer {
+class SizedAnnealer final : public annealing::Moves {
  public:
-  // `temperature` is the first, and `penalty` is for the size of a mean agent.
-  SizedAnnealer(const Game& game, Shortlist& list, const std::vector<double>& loads,
-                const std::vector<double>& prices, double temperature, double penalty,
-                std::uint64_t seed);
+  // `paid` is by all agents on their cheapest actions, `temperature` is the first, and `penalty` is
+  // for the size of a mean agent.
+  SizedAnnealer(const Game& game, Shortlist& list, const Allocation& start, const Bound& bound,
+                double paid, double temperature, double penalty, std::uint64_t seed);
 
-  // Offers agents a move in turn until `work` is used up.
-  void run(double temperature, double work, Pacer& pacer);
+  void run(double temperature, double moves, Pacer& pacer) override;
+  void descend(Pacer& pacer) override;
+  bool adapt(const annealing::Penalties& penalties) override;
+  bool is_done() const override { return best_regret_ <= enough_; }
 
-  // Multiplies the penalty of each resource that is over, and that of the others. `hardness` goes
-  // from 0 at the start to 1, where the regrets are the true ones.
-  void adapt(double if_over, double otherwise, double hardness);
-
-  bool fits() const { return over_ == 0; }
-  double regret() const { return regret_; }
-
-  // The best state that has fitted. `write_best` returns whether there was one.
-  double best_regret() const { return best_regret_; }
+  double movers() const { return movers_; }
+  // Of the moves that the schedule allows, the share that this game is worth.
+  double share_of_effort() const;
+  // The best state that has fitted. Returns whether there was one.
   bool write_best(Choices& choices) const;
+
+  double weighed = 0;  // moves, so far
 
  private:
   struct Node {
@@ -43,7 +44,7 @@ class SizedAnnealer {
     double cap, at_cap, penalty;  // past the cap, it goes on from there at the penalty's slope
     double favourite, price;
     double scale, unscale;  // the factor on its regret, and its inverse
-    double log_first_scale;
+    double log_first_scale, first_penalty;
     const RealCurve* curve;  // null up to degree 2
 
     double regret_at(double x) const {
@@ -71,6 +72,7 @@ class SizedAnnealer {
   Weighed weigh(Move move);
   void apply(Move move);
   double regret_on(Index action) const;
+  Index way_back(Index action) const;
   bool shares_first(Index one, Index other) const;
   void attempt(Move move, double allowance);
   bool find_link(double change, double allowance, Move& move, Weighed& weighed);
@@ -88,6 +90,8 @@ class SizedAnnealer {
   std::vector<Move> chain_;       // the moves made so far, which may yet be undone
   std::vector<Index> in_use_;     // the actions that had agents at the start of the step
 
+  double movers_ = 0;
+  double enough_;      // the regret at which the cost meets the bound
   Index next_ = 0;     // the place there whose turn it was last
   Index over_ = 0;     // resources past their cap
   double work_ = 0;    // moves weighed or made

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "base/parallel.hpp"
 #include "model/sizing.hpp"
@@ -23,6 +24,14 @@ using Finder = std::function<Span<Index>(const std::function<double(Index)>& pri
 
 // Moves the agents of some groups, whose sizes are `counts`, among the actions in `part`.
 using Balancer = std::function<void(Choices& part, const std::vector<double>& counts)>;
+
+class Game;
+
+// An allocation, and prices that prove it optimal.
+struct PricedChoices {
+  Choices choices;
+  std::vector<double> prices;
+};
 
 class ActionSource {
  public:
@@ -50,6 +59,9 @@ class ActionSource {
   // Visits the groups in order, each with a Finder for any prices that are at least `floor`.
   virtual void search_each(const std::vector<double>& floor, Control&,
                            const std::function<void(Index, const Finder&)>& visit) = 0;
+  // The optimum of a game with one commodity, from the loads of any allocation. Nothing if stopped.
+  virtual std::optional<PricedChoices> solve_flow(const Game&, const std::vector<double>& loads,
+                                                  Control&) = 0;
   // Whether `resources`, in that order, is one of the group's actions.
   virtual bool admits(Index group, Span<Index> resources) = 0;
 };
@@ -63,9 +75,13 @@ struct Traits {
   bool cheap_pricing = true;     // pricing all actions takes about as long as one sweep of steps
   bool crowded = false;          // many groups face the same choices; no sizes and no fixed costs
   bool single_resource = false;  // no action has more than one resource or a size: a min-cost flow
-  bool sized = false;            // agents have sizes, so loads are real
-  bool has_taxes = true;         // no limit can bind, and any sizes are on polynomials
-  bool steep = false;  // it may have cliffs, where the relaxation is no guide to the optimum
+  bool one_commodity =
+      false;              // all paths share an end: a min-cost flow too, which the source solves
+  bool sized = false;     // agents have sizes, so loads are real
+  bool has_taxes = true;  // no limit can bind, and any sizes are on polynomials
+  bool steep = false;     // it may have cliffs, where the relaxation is no guide to the optimum
+
+  bool is_flow() const { return single_resource || one_commodity; }
 };
 
 // The limits of a game. Each check throws InputError.

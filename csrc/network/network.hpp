@@ -21,6 +21,7 @@ class Network {
 
   Index nodes() const { return count_of(blocked_); }
   Index links() const { return count_of(tails_); }
+  Index zones() const { return count_of(zone_start_) - 1; }
   Index tail(Index link) const { return tails_[link]; }
   Index head(Index link) const { return heads_[link]; }
   bool blocked(Index node) const { return blocked_[node]; }

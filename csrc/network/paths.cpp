@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "network/convex_flow.hpp"
 #include "network/origins.hpp"
 #include "network/reach.hpp"
 
@@ -123,6 +124,11 @@ class PathSource final : public ActionSource {
         });
       }
     });
+  }
+
+  std::optional<PricedChoices> solve_flow(const Game& game, const std::vector<double>& loads,
+                                          Control& control) override {
+    return solve_convex_flow(game, *pairs_, loads, control);
   }
 
   bool admits(Index g, Span<Index> links) override {
@@ -375,6 +381,7 @@ Game network_game(std::shared_ptr<const Costs> costs, std::shared_ptr<const Netw
   traits.lists_actions = false;
   traits.cheap_pricing = false;
   traits.crowded = true;
+  traits.one_commodity = share_an_end(pairs->origins, pairs->destinations);
   return {std::move(costs), [pairs] { return std::make_unique<PathSource>(pairs); }, traits,
           std::move(counts)};
 }

@@ -92,11 +92,12 @@ void Pipeline::start_plan(const Choices& start, Pipeline& early, Context context
   LinearRelaxation& linear = result.linear;
   Choices greedy = place_greedily(game_, game_.nothing_chosen(), context);
   control_.reserve(kWindDownPasses * (control_.elapsed() - begun));
-  const bool flow = game_.traits().single_resource;
+  const bool flow = game_.traits().is_flow();
   if (!linear.choices.menu && !flow) linear.choices = game_.traits().steep ? greedy : start;
   offer(Allocation(game_, std::move(greedy)));
   if (flow) {
     linear = {};
+    if (game_.traits().one_commodity) return offer_source_flow();
     if (!control_.stopped()) offer_flow(solve_flow(game_, result.best->choices, context));
     return;
   }
@@ -267,6 +268,15 @@ void Pipeline::offer_flow(ExactFlow flow) {
   offer(std::move(flow.bound));
 }
 
+void Pipeline::offer_source_flow() {
+  if (control_.stopped()) return;
+  std::optional<PricedChoices> flow =
+      game_.make_source()->solve_flow(game_, result.best->loads, control_);
+  if (!flow) return;
+  offer(Allocation(game_, std::move(flow->choices)));
+  offer_precise_bound(std::move(flow->prices));
+}
+
 bool Pipeline::proven() const {
   return result.best->excess == 0 && proves(game_, result.lower_bound(), result.best->exact_cost);
 }
@@ -278,8 +288,8 @@ void Pipeline::mend(const std::vector<Index>& resources) {
     offer(std::move(flow.allocation));
     offer(std::move(flow.bound));
   } else if (game_.traits().steep && options_.effort > 0 && !resources.empty() && !proven()) {
-    offer(Allocation(game_, anneal_steep(game_, *result.best, result.bound, &resources,
-                                         options_.effort, options_.seed, control_)
+    offer(Allocation(game_, anneal(game_, *result.best, result.bound, options_.effort,
+                                   options_.seed, control_, &resources)
                                 .choices));
   }
 }
@@ -306,7 +316,10 @@ void Pipeline::offer(Bound candidate) {
 void Pipeline::sharpen_bound() {
   if (result.best->excess > 0 || distance() > kRoundingDistance) return;
   if (proves(game_, result.bound.value, result.best->exact_cost)) return;
-  const std::vector<double>& prices = result.bound.prices;
+  offer_precise_bound(result.bound.prices);
+}
+
+void Pipeline::offer_precise_bound(std::vector<double> prices) {
   Choices choices{result.best->choices.menu, {}};
   if (const std::unique_ptr<ActionSource> source = game_.make_source()) {
     choices.amounts = result.best->choices.amounts;

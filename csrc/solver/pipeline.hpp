@@ -59,6 +59,8 @@ class Pipeline {
   bool bidding_gains(Context);
   void search();
   void offer_flow(ExactFlow flow);
+  void offer_source_flow();
+  void offer_precise_bound(std::vector<double> prices);
 
   bool wants_taxes() const { return options_.taxes && game_.traits().has_taxes; }
   bool has_bound() const { return result.bound.prices.size() == game_.resources(); }

@@ -43,7 +43,7 @@ void Pipeline::run_apart(Choices start) {
 
     bounds.result.linear = std::move(result.linear);
     handover.set_value(wanted);
-    if (!game_.traits().single_resource && !control_.stopped()) polish(half);
+    if (!game_.traits().is_flow() && !control_.stopped()) polish(half);
   };
   const auto bound = [&] {
     while (tolerance.wait_for(kWake) != std::future_status::ready)
@@ -147,6 +147,7 @@ void Pipeline::continue_from(Relaxer& relaxer, bool unfinished) {
 
 void Pipeline::plan_from(const Relaxation& relaxation, const Choices& rounded, Context context) {
   if (control_.stopped()) return;
+  if (game_.traits().one_commodity) return offer_source_flow();
   if (game_.traits().single_resource) {
     // Without fixed costs the optimum's prices tie where the relaxation's do, which is worth more
     // to the flow than being close.
