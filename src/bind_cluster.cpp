@@ -20,7 +20,9 @@ std::shared_ptr<Cluster> make_cluster(std::shared_ptr<Costs> cost, const py::obj
   const auto capacities = field<double>(parts, "capacities"),
              demands = field<double>(parts, "demands"), counts = field<double>(parts, "counts"),
              per_machine = field<double>(parts, "per_machine"),
-             wait_costs = field<double>(parts, "wait_costs");
+             wait_costs = field<double>(parts, "wait_costs"),
+             prices = field<double>(parts, "prices");
+  require_size("prices", prices.size(), machines.size());
   require_size("capacities", capacities.size(), machines.size() * dimensions.size());
   require_size("demands", demands.size(), jobs.size() * dimensions.size());
   require_size("labels", labels.size(), machines.size());
@@ -38,7 +40,8 @@ std::shared_ptr<Cluster> make_cluster(std::shared_ptr<Costs> cost, const py::obj
   };
   made->job_names.reserve(jobs.size());
   for (std::size_t m = 0; m < machines.size(); ++m)
-    made->add_machine(std::move(machines[m]), {amounts(capacities, m), std::move(labels[m])});
+    made->add_machine(std::move(machines[m]),
+                      {amounts(capacities, m), std::move(labels[m]), prices[m]});
   for (std::size_t j = 0; j < jobs.size(); ++j)
     made->add_job(std::move(jobs[j]), {amounts(demands, j), counts[j], std::move(on[j]),
                                        per_machine[j], wait_costs[j]});

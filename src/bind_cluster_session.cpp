@@ -50,17 +50,18 @@ py::tuple machines_of(const ClusterSession& session, bool as_given) {
   const cluster::Cluster& all = session.cluster();
   const std::vector<Index> machines =
       as_given ? all.machine_names.in_order() : all.machines_in_service();
-  std::vector<double> capacities;
+  std::vector<double> capacities, prices;
   py::list labels;
   for (const Index m : machines) {
     capacities.insert(capacities.end(), all.capacity(m), all.capacity(m) + all.width());
-    Names own = all.machine_spec(m).labels;
+    prices.push_back(all.machines()[m].price);
+    Names own = all.labels(m);
     if (!as_given && all.machines()[m].pins > 0 && own_label(all, m) != all.machine_names[m])
       own.push_back(own_label(all, m));
     labels.append(py::tuple(py::cast(own)));
   }
   return py::make_tuple(all_names(all.dimensions), names_of(all.machine_names, machines),
-                        release(capacities), labels);
+                        release(capacities), labels, release(prices));
 }
 
 // The jobs' columns. Unless `as_given`, a pinned job must run on the machine that it names.
@@ -184,12 +185,12 @@ void bind_cluster_session(py::module_& module) {
            })
       .def("unpin", [](Self& s, const Name& name) { s.unpin(job_slot(s, name)); })
       .def("add_machine",
-           [](Self& s, const Name& name, const py::dict& capacity, Names labels) {
-             s.add_machine(name, {amounts_of(capacity), std::move(labels)});
+           [](Self& s, const Name& name, const py::dict& capacity, Names labels, double price) {
+             s.add_machine(name, {amounts_of(capacity), std::move(labels), price});
            })
       .def("set_machine",
-           [](Self& s, const Name& name, const py::dict& capacity, Names labels) {
-             s.set_machine(machine_slot(s, name), {amounts_of(capacity), std::move(labels)});
+           [](Self& s, const Name& name, const py::dict& capacity, Names labels, double price) {
+             s.set_machine(machine_slot(s, name), {amounts_of(capacity), std::move(labels), price});
            })
       .def("remove_machine",
            [](Self& s, const Name& name, bool lost) {

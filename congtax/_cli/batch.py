@@ -35,21 +35,29 @@ _LOG_SECONDS = 10
 @click.option("--workers", metavar="N", default=1, show_default=True, help="Games solved at once.")
 @click.option("--scheduler", metavar="ADDRESS", help="Solve on the workers of a Dask scheduler.")
 @click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode.")
+@click.option("--pack", is_flag=True, help="Use few machines of each cluster, as in solve.")
 @options.solving
 def batch(
-    given: str, out: str, workers: int, scheduler: str | None, encoding: str | None, **settings: Any
+    given: str,
+    out: str,
+    workers: int,
+    scheduler: str | None,
+    encoding: str | None,
+    pack: bool,
+    **settings: Any,
 ) -> None:
     """Solve every game of INPUT, and write one line for each to FILE, in order.
 
     INPUT is a JSON Lines file, a folder, a quoted glob or - for standard input. The same command
     again resumes a batch that was stopped. The options of a solve apply to each game.
     """
-    workers, solver = check_workers(workers), Solver(settings, local=scheduler is None)
+    workers, solver = check_workers(workers), Solver(settings, local=scheduler is None, pack=pack)
     target = as_path(out)
     cluster = process_executor(workers) if scheduler is None else dask_executor(scheduler)
     with _spooled(given) as source, assuming(encoding), _progress() as show:
-        inputs = Inputs(source, target)
-        tally = run_batch(inputs, target, solver, answer_options(settings), workers, cluster, show)
+        inputs = Inputs(source, target, pack)
+        decisive = answer_options(settings) | ({"pack": True} if pack else {})
+        tally = run_batch(inputs, target, solver, decisive, workers, cluster, show)
     earlier = f", {tally.resumed:,} of them from an earlier run" if tally.resumed else ""
     say(f"{out} holds the results of {counted(tally.total, 'game')}{earlier}.")
     if tally.failed:

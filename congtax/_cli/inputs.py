@@ -53,6 +53,11 @@ _PARAMETERS = together(
         help="What a column of a table is, as in time=fixed_cost. It may be given several times.",
     ),
     click.option(
+        "--pack",
+        is_flag=True,
+        help="Use few machines of a cluster: each costs what its column price says, or 1.",
+    ),
+    click.option(
         "--skip-unreachable",
         is_flag=True,
         help="Go on without trips that have no path or an unknown zone, and report the loss.",
@@ -102,9 +107,9 @@ def takes_game(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command GAME and its options. It receives the loaded game as `game`."""
 
     @functools.wraps(command)
-    def run(path: str, skip_unreachable: bool, columns: Sequence[str], **arguments: Any) -> None:
+    def run(path: str, columns: Sequence[str], **arguments: Any) -> None:
         options = {name: arguments.pop(name) for name in (*_VALUED, "through_zones")}
-        options["skip_unreachable"] = skip_unreachable or None
+        options |= {name: arguments.pop(name) or None for name in ("pack", "skip_unreachable")}
         if options["cost"] is not None:
             options["cost"] = costs.parse_cost(options["cost"])
         options["columns"] = _column_names(columns) or None

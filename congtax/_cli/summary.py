@@ -97,6 +97,19 @@ def _tax_figures(solution: Solution, value_of_time: float | None) -> list[tuple[
     ]
 
 
+def _price_figures(usage: Usage) -> list[tuple[str, str, str]]:
+    if not usage.priced:
+        return []
+    count, price = f"of {len(usage.in_use):,}", ""
+    if (start := usage.used_at_start()) is not None:
+        count += f"; {int(start.sum()):,} at the start"
+        price = f"{number(usage.price(start))} at the start"
+    return [
+        ("Machines in use", f"{int(usage.in_use.sum()):,}", count),
+        ("Their price", number(usage.price(usage.in_use)), price),
+    ]
+
+
 def _placement(usage: Usage, seconds: float) -> str:
     solution = usage.solution
     bound = (number(solution.lower_bound), "no placement that fits costs less")
@@ -106,9 +119,10 @@ def _placement(usage: Usage, seconds: float) -> str:
         (
             "Jobs placed",
             f"{usage.placed:,}",
-            f"on {counted(int((usage.jobs_on > 0).sum()), 'machine')}",
+            f"on {counted(int(usage.in_use.sum()), 'machine')}",
         ),
         ("Jobs waiting", f"{usage.waiting:,}", ""),
+        *_price_figures(usage),
         (
             "Cost",
             number(solution.cost),

@@ -9,7 +9,7 @@ from congtax._base.collector import bulk_allocation
 from congtax._base.errors import InputError, located, quote
 from congtax._files import folders
 from congtax._files.cluster.folder import read_cluster
-from congtax._files.documents.kinds import from_document
+from congtax._files.documents.kinds import from_document, packed
 from congtax._files.documents.parsing import parse_json
 from congtax._files.networks import read_gmns, read_tntp
 from congtax._files.options import (
@@ -52,6 +52,7 @@ def load(path: PathLike, **options: Any) -> Any:
 
     cost              ℓ of the utilisation
     wait_cost         what it costs to leave a job unplaced, for jobs that give none themselves
+    pack              give each machine the price in its column price, or 1; also for a document
 
     Options for TNTP and GMNS networks:
 
@@ -110,12 +111,14 @@ def _load(file: Path, given: Mapping[str, object]) -> Any:
 
 
 def _document(document: Any, given: Mapping[str, object]) -> Any:
-    """Of the options, a saved network still takes the system of its coordinates."""
+    """Of the options, a saved network still takes the system of its coordinates, and a
+    saved cluster can be packed."""
     if "crs" in given and isinstance(document, dict) and document.get("format") == _NETWORK_FORMAT:
         document["crs"] = given["crs"]
         given = {name: value for name, value in given.items() if name != "crs"}
-    refuse_options(given, "documents")
-    return from_document(document)
+    refuse_options([name for name in given if name != "pack"], "documents")
+    found = from_document(document)
+    return packed(found) if "pack" in given else found
 
 
 def _is_of_cluster(file: Path) -> bool:

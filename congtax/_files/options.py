@@ -53,6 +53,7 @@ class TableOptions:
 class ClusterOptions:
     cost: Cost | None = None
     wait_cost: float | None = None
+    pack: bool = False
 
 
 _Options = TypeVar("_Options", NetworkOptions, TableOptions, ClusterOptions)
@@ -82,7 +83,8 @@ def given_options(options: Mapping[str, object]) -> dict[str, Any]:
         if name not in known:
             near, choices = suggest(name, known), ", ".join(known)
             raise InputError(f"load has no option {quote(name)}{near}; its options are {choices}")
-    return {name: _check(name, value) for name, value in options.items() if value is not None}
+    given = {name: _check(name, value) for name, value in options.items() if value is not None}
+    return {name: value for name, value in given.items() if name != "pack" or value}
 
 
 def _check(name: str, value: object) -> object:
@@ -111,7 +113,7 @@ def _check(name: str, value: object) -> object:
         return as_name("matrix", value)
     if name == "crs":
         return checked_crs(spell(name), value)
-    if name in ("skip_unreachable", "through_zones"):
+    if name in ("skip_unreachable", "through_zones", "pack"):
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{name} is {quote(value)}; it must be True or False")
         return bool(value)

@@ -14,11 +14,15 @@ cluster::JobSpec spec_of(const Job& job) {
 }
 
 cluster::MachineSpec spec_of(const Machine& machine) {
-  return {{machine.capacity.begin(), machine.capacity.end()}, machine.labels};
+  return {{machine.capacity.begin(), machine.capacity.end()}, machine.labels, machine.price};
 }
 
 cluster::Cluster compile_cluster(const Cluster& given) {
-  cluster::Cluster made(compile(given.cost), {});
+  const bool untouched = given.cost.is_default && given.cost.type == Cluster().cost.type &&
+                         given.cost.parameters == Cluster().cost.parameters;
+  const bool priced = std::any_of(given.machines.begin(), given.machines.end(),
+                                  [](const Machine& machine) { return machine.price > 0; });
+  cluster::Cluster made(compile(untouched && priced ? polynomial({0}) : given.cost), {});
   for (const Machine& machine : given.machines) made.add_machine(machine.name, spec_of(machine));
   for (const Job& job : given.jobs) made.add_job(job.name, spec_of(job));
   cluster::require_slots(made);

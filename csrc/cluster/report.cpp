@@ -81,7 +81,8 @@ Session::Saved Session::save() {
     if (const Gate gate = cluster_.machines()[m].gate; gate != Gate::open)
       saved.gates.emplace_back(m, gate);
     if (work.opened.has(m) || work.vacated.has(m) || work.overfull.has(m) || work.filled.has(m) ||
-        (retry && placement_.weigh(m).excess > 0))
+        work.closable.has(m) ||
+        (retry && (cluster_.has_prices() || placement_.weigh(m).excess > 0)))
       machines.push_back(m);
   }
   saved.backlog = {std::move(jobs), std::move(machines)};

@@ -17,7 +17,7 @@ constexpr double kStaleShare = 0.05;
 constexpr double kTinyMembers = 20, kTinyDigits = 13;
 constexpr double kSecondsPerMember = 6e-5;  // of a solve after a drift
 // A fresh placement moves many, so after a drift it must gain this share of the cost.
-constexpr double kLeastGain = 1e-3, kTie = 10 * kLoadTolerance;
+constexpr double kLeastGain = 1e-3;
 constexpr double kUnpricedPairs = 1e6;  // of a shape and a class, in the first bound
 
 double digits(const Cluster& cluster) {
@@ -93,16 +93,16 @@ bool Session::adopt(std::vector<Index> places, Budget budget, double least_gain)
   const double moved = rebalancer_.migrations();
   Score before = placement_.score();
   before.cost += budget.penalty * moved;
-  double migrations = 0;
   for (const Index member : members) {
     if (placement_[member].at == kUnplaced) before.excess = kInfinity;
     placement_.move(member, places[member]);
-    migrations += placement_[member].may_stay && places[member] != placement_[member].reported;
   }
+  if (cluster_.load_is_free()) return_home(placement_);
+  const double migrations = placement_.migrations(members);
   Score after = placement_.score();
   // What costs the same is still better if it moves fewer.
-  after.cost =
-      (after.cost + budget.penalty * migrations) * (1 + (migrations < moved ? -kTie : least_gain));
+  after.cost = (after.cost + budget.penalty * migrations) *
+               (1 + (migrations < moved ? -kCostTie : least_gain));
   const bool better =
       before.excess == kInfinity || (after < before && migrations <= std::max(budget.moves, moved));
   if (!better) placement_.undo_to(0);
@@ -119,7 +119,7 @@ Fresh Session::solve_whole(Budget budget, SolveOptions options, Context context,
   if (settled && is_tiny()) rebalancer_.run(budget, 1, 0, context.control);
   Fresh fresh = solve_afresh(placement_, options, context);
   const bool ended = context.control.status() == Status::converged;
-  if ((free || is_tiny()) && adopt(fresh.places, budget, std::max(least_gain, kTie)) && ended &&
+  if ((free || is_tiny()) && adopt(fresh.places, budget, std::max(least_gain, kCostTie)) && ended &&
       free)
     backlog_.clear_search();
   take_bound(fresh.bound);

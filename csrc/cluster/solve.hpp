@@ -1,5 +1,6 @@
 // Placing a cluster's jobs: a greedy pass, the relaxation with its bound, its rounding, annealing,
-// and for a few jobs the search. As in the pipeline, more time never gives a worse cost or bound.
+// and for a few jobs the search. Where machines have prices, it also chooses which to use. As in
+// the pipeline, more time never gives a worse cost or bound.
 #pragma once
 
 #include "cluster/bound/bound.hpp"
@@ -30,9 +31,11 @@ struct Answer {
   Status status = Status::converged;
 };
 
+inline constexpr double kCostTie = 10 * kLoadTolerance;  // as a share of a cost
+
 // Whether the bound meets the cost, up to rounding.
 inline bool is_proven(Score score, double bound) {
-  return score.excess == 0 && score.cost - bound <= 10 * kLoadTolerance * score.cost;
+  return score.excess == 0 && score.cost - bound <= kCostTie * score.cost;
 }
 
 // The placement, with the fresh solve's bound. `ending` is the run's own status.

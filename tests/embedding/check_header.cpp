@@ -144,6 +144,20 @@ void check_cluster() {
   expect(lost.finished && !lost.moves.at(0).from, "the jobs of a lost machine are newcomers");
 }
 
+void check_prices() {
+  ct::Cluster cluster{
+      {{"a", {{"cpu", 16}}, {}, 5}, {"b", {{"cpu", 8}}, {}, 2}, {"c", {{"cpu", 8}}, {}, 2}},
+      {{"web", {{"cpu", 4}}, 3}}};
+  const ct::Placement packed = ct::place(cluster);
+  expect(packed.status == ct::Status::optimal && packed.cost == 4,
+         "two small machines are cheapest");
+  ct::ClusterSession session(cluster, {}, {{"web", "a", 2}, {"web", "b", 1}});
+  expect(session.update({1}).cost == 5, "one move empties the small machine");
+  expect(is_refused([&] { session.add_machine({"d", {}, {}, -1}); }), "a price is not negative");
+  cluster.cost = ct::polynomial({0, 1});
+  expect(ct::place(cluster).cost == 5.25, "a cost that is given counts beside the prices");
+}
+
 void check_limits() {
   const ct::Solution full = ct::solve(ring());
   ct::Options threaded, late, stopped, throwing;
@@ -214,6 +228,7 @@ int main() {
   check_sizes();
   check_session();
   check_cluster();
+  check_prices();
   check_limits();
 
   check_refusals();

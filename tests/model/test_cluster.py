@@ -100,7 +100,7 @@ def test_round_trips():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 2}, "later congtax"),
+        ({"version": 3}, "later congtax"),
         ({"jobs": {"a": {"demand": {"cpu": "lots"}}}}, r"\$.jobs.a: the demand of 'cpu'"),
         ({"jobs": {"a": {"demand": {}, "replicas": 2}}}, r"\$.jobs.a: unknown key 'replicas'"),
         ({"jobs": {"a": {"demand": {"cpu": 99}}}}, r"\$.jobs.a: job 'a' fits no machine"),

@@ -75,7 +75,7 @@ def change_listed(model, rng, kind, most):
             shared_change(model, rng, agent, resource)
 
 
-def change_cluster(model, rng, most):
+def change_cluster(model, rng, most, prices=()):
     def amounts(choices):
         return {d: rng.choice(choices) for d in ("cpu", "memory")}
 
@@ -89,7 +89,11 @@ def change_cluster(model, rng, most):
             else:
                 model.put_agent(f"j{rng.randrange(most)}", made)
         case 3:
-            made = ct.Machine(amounts([3, 4, 6]), rng.sample("ab", rng.randint(0, 2)))
+            made = ct.Machine(
+                amounts([3, 4, 6]),
+                rng.sample("ab", rng.randint(0, 2)),
+                (prices and rng.choice(prices)) or 0,
+            )
             name = f"m{rng.randrange(most)}"
             (model.set_machine if name in model.machines else model.add_machine)(name, made)
         case 6 if machine and rng.random() < 0.3:

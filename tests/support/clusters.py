@@ -4,6 +4,7 @@ import csv
 import itertools
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 
@@ -22,7 +23,7 @@ COSTS = [
 ]
 
 
-def small_cluster(seed, members=6):
+def small_cluster(seed, members=6, priced=False):
     """With ties, labels, names, groups, jobs that must run, and often too little room."""
     rng = random.Random(seed)
     dimensions, unit = ["cpu", "memory", "gpu"][: rng.randint(1, 3)], rng.choice([1, 1, 0.1])
@@ -43,7 +44,12 @@ def small_cluster(seed, members=6):
         on = rng.choice([None, None, ["a"], ["b", "m1"]])
         jobs[f"j{left}"] = ct.Job(amounts([0, 1, 1, 2, 3, 4]), count, on, apart, wait)
         left -= count
-    return ct.ClusterGame(machines, jobs, rng.choice(COSTS))
+    cost = rng.choice(COSTS)
+    if priced:
+        prices = rng.choice([[1], [1, 2, 3], [0, 0.1, 0.7, 5]])
+        machines = {m: replace(each, price=rng.choice(prices)) for m, each in machines.items()}
+        cost = rng.choice([cost, ct.Polynomial([0])])
+    return ct.ClusterGame(machines, jobs, cost)
 
 
 def homes_of(cluster, job):
@@ -76,6 +82,7 @@ def _cost(curve, jobs, machines, placement):
             )
     if any(share > 1 for share in loads.values()):
         return inf
+    cost += sum(as_written(machines[m].price) for m in {m for _, m in placement} - {None})
     return float(cost + sum(total(curve, share) for share in loads.values()))
 
 
@@ -165,3 +172,12 @@ def multiplied(folder, times):
         need = np.array(jobs[d], float)
         jobs[d] = np.round(need * (1 + 0.025 * rng.integers(-4, 5, len(need))))
     return machines, jobs
+
+
+def first_of_openb(folder, jobs, priced):
+    """The tables of its first jobs. With `priced`: 0.03 a core, 0.004 a GiB and 1 a GPU."""
+    machines, all_jobs = read_tables(folder)
+    if priced:
+        amounts = np.array([machines[d] for d in ("cpu", "memory", "gpu")], float)
+        machines["price"] = [0.03 / 1000, 0.004 / 1024, 1 / 1000] @ amounts
+    return machines, {name: column[:jobs] for name, column in all_jobs.items()}

@@ -314,7 +314,7 @@ class ClusterModel(Model):
     def set_capacity(self, name, dimension, capacity):
         if self.tried("set_max_load", f"{name}/{dimension}", capacity):
             old = self.machines[name]
-            self.machines[name] = ct.Machine({**old.capacity, dimension: capacity}, old.labels)
+            self.machines[name] = replace(old, capacity={**old.capacity, dimension: capacity})
             self.after_change()
 
     def remove_resource(self, name):
@@ -341,7 +341,9 @@ class ClusterModel(Model):
         waits = sum(
             n * self.agents[name].wait_cost for (name, at), n in allocation.items() if not at
         )
-        return sum(max(u - 1, 0) for u in shares), waits + float(
+        in_use = {m for (_, at), n in allocation.items() if n for m in at}
+        prices = sum(self.machines[m].price for m in in_use)
+        return sum(max(u - 1, 0) for u in shares), waits + prices + float(
             sum(total(self.cost, u) for u in shares)
         )
 

@@ -80,7 +80,11 @@ def since_0_2_0():
     limited.update()
     limited.set_max_load("a", 1)
     limited.cordon("a")
+    priced = ct.ClusterGame({"a": ct.Machine({"cpu": 8}, price=2.5)}, {"web": ct.Job({"cpu": 1})})
     return {
+        "priced machine": priced.machines["a"],
+        "priced cluster": priced,
+        "priced session": ct.Session(priced),
         "update": update,
         "cluster session": session,
         "sized session": limited,

@@ -3,10 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
+from fractions import Fraction
 from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from congtax._analysis.verify.claims import Auditor
@@ -25,6 +27,7 @@ from congtax._results.picks import Picks
 from congtax._results.schema import Row, by_position, rows_to_picks
 
 _BLOCK = 2**19  # pairs of a job and a group of machines that are held at once
+_MOST_STEPS = 10**5  # of the common divisor of all prices, in the largest
 
 
 class ClusterAuditor(Auditor):
@@ -99,23 +102,57 @@ class ClusterAuditor(Auditor):
         shares = self.loads(picks) / np.where(self.limits > 0, self.limits, 1)
         waiting = (np.diff(picks.starts) == 0) & (picks.amounts > 0)
         waits = products(picks.amounts[waiting], self._parts.wait_costs[picks.groups[waiting]])
-        return exact_sum(self.curves("real_total", shares), waits)
+        _, machines, amounts = self._running(picks)
+        in_use = self._parts.prices[np.unique(machines[amounts > 0])]
+        return exact_sum(self.curves("real_total", shares), waits, in_use)
 
     def require_bound(self, claimed: float, witness: Witness) -> None:
         """Σ_jobs (the least paid at λ) + Σ_resources min_u (c(u) − λ·capacity·u), for u up to 1.
 
+        A machine with a price adds that to its terms, or stays empty if it may and that is less.
         The solver's bound may be lower, since it lets a job use all of a class of machines.
         """
         prices = witnessed_prices(self, witness)
         whole = prices * self.limits
         shares = self.curves.favourite_real_loads(whole, np.sign(self.limits), 0 * whole)
-        earned = exact_sum(whole * shares, -self.curves("real_total", shares))
+        earnings = whole * shares - self.curves("real_total", shares)
+        profits = earnings.reshape(self._parts.capacities.shape).sum(1) - self._parts.prices
+        earned = exact_sum(np.where(self._never_empty(), profits, np.maximum(profits, 0)))
         for exact in (False, True):
             paid = exact_sum(self._least_paid(prices, exact))
             found = max(paid - earned, 0.0)
-            if claimed <= found + self.rounding(found) + 1e-14 * paid < math.inf:
+            found = self._rounded_up(found + 1e-14 * paid)
+            if claimed <= found + self.rounding(found) < math.inf:
                 return
         raise InputError(f"it is given as {claimed:.17g}, but its prices prove {found:.17g}")
+
+    def _never_empty(self) -> NDArray[np.bool_]:
+        """The machines that are the only one which a job that must run names."""
+        parts, found = self._parts, np.zeros(len(self._parts.machines), bool)
+        if parts.prices.any():
+            selected, selector_of = self._selected(np.arange(len(found)), len(found))
+            rows = np.unique(selector_of[parts.wait_costs == np.inf])
+            found[selected.indices[selected.indptr[rows[np.diff(selected.indptr)[rows] == 1]]]] = (
+                True
+            )
+        return found
+
+    def _rounded_up(self, bound: float) -> float:
+        """If load is free, a cost is a sum of prices and wait costs, and so a multiple of any
+        amount that divides them all.
+        """
+        parts = self._parts
+        amounts = np.unique(np.r_[0, parts.prices, parts.wait_costs[parts.wait_costs < np.inf]])
+        if not amounts.any() or self.curves("real_total", np.ones(len(self.limits))).any():
+            return bound
+        largest, steps = float(amounts[-1]), 1
+        for share in (amounts / largest).tolist():
+            fraction = Fraction(share).limit_denominator(_MOST_STEPS)
+            steps = math.lcm(steps, fraction.denominator)
+            if steps > _MOST_STEPS or abs(fraction - share) > LOAD_TOLERANCE * share:
+                return bound
+        grain = largest / steps
+        return max(bound, float(np.ceil(bound / grain * (1 - LOAD_TOLERANCE))) * grain)
 
     def require_infeasible(self, witness: Witness) -> None:
         """Farkas's lemma: at the prices, jobs that must run need more than the machines hold."""

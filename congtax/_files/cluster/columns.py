@@ -7,31 +7,46 @@ from itertools import chain
 
 import numpy as np
 
+from congtax._base import checks
 from congtax._base.errors import InputError, quote, suggest
 from congtax._base.frozen import Floats
 from congtax._base.names import Names
-from congtax._files.cluster.headers import JOBS, MACHINES, Header
+from congtax._files.cluster.headers import JOBS, Header, machine_header
 from congtax._files.options import warn
 from congtax._files.tables import doubts
 from congtax._files.tables.frames import frame_rows
 from congtax._files.text.numerals import BadNumber, parse_numbers
 from congtax._files.text.rows import Rows, fold
-from congtax._model.cluster.members import MAX_JOBS, MAX_WAIT_COST, WAIT_RULE, checked_wait_cost
+from congtax._model.cluster.members import (
+    MAX_JOBS,
+    MAX_PRICE,
+    MAX_WAIT_COST,
+    PRICE_RULE,
+    WAIT_RULE,
+    checked_wait_cost,
+)
 from congtax._model.cluster.parts import ClusterParts, Labels, cost_or_default, require_room_for
 from congtax._model.cluster.quantities import QUANTITY_RULE, SPELLING, are_quantities, split_suffix
 
 _LIKE_A_NUMBER = re.compile(r"[-+−]?[.,]?\d")
+_LIKE_A_PRICE = re.compile("pric|cost|usd|eur|dollar|hourly|monthly")
 _TOTAL = re.compile("(grand|sub)?totals?|sum")
 Read = tuple[ClusterParts, Callable[[int], str]]  # with where each job stands
 
 
-def frame_parts(machines: object, jobs: object, cost: object, wait_cost: object) -> Read:
-    rows = frame_rows("machines", machines, MACHINES), frame_rows("jobs", jobs, JOBS)
-    return read_parts(*rows, cost, checked_wait_cost("wait_cost", wait_cost))
+def frame_parts(
+    machines: object, jobs: object, cost: object, wait_cost: object, pack: object
+) -> Read:
+    packs = checks.flag("pack", pack)
+    rows = frame_rows("machines", machines, machine_header(packs)), frame_rows("jobs", jobs, JOBS)
+    return read_parts(*rows, cost, checked_wait_cost("wait_cost", wait_cost), packs)
 
 
-def read_parts(machines: Rows, jobs: Rows, cost: object, wait_cost: float | None) -> Read:
-    offered, needed = _others(machines, MACHINES), _others(jobs, JOBS)
+def read_parts(
+    machines: Rows, jobs: Rows, cost: object, wait_cost: float | None, pack: bool
+) -> Read:
+    header = machine_header(pack)
+    offered, needed = _others(machines, header), _others(jobs, JOBS)
     for column in (offered[key] for key in offered.keys() & map(fold, JOBS.named[1:])):
         raise InputError(
             f"{machines.file}: the column {quote(column)} describes jobs; move it to their table, "
@@ -40,11 +55,11 @@ def read_parts(machines: Rows, jobs: Rows, cost: object, wait_cost: float | None
     numeric = {key for key, column in offered.items() if _holds_numbers(machines, column)}
     numeric |= {key for key, column in needed.items() if _holds_numbers(jobs, column)}
     keys = [key for key in offered | needed if key in numeric]
-    _name_unread(machines, MACHINES, [offered[key] for key in offered if key not in numeric])
+    _name_unread(machines, header, [offered[key] for key in offered if key not in numeric])
     _name_unread(jobs, JOBS, [needed[key] for key in needed if key not in numeric])
     require_room_for(len(machines) + len(jobs), len(keys))
     parts = ClusterParts(
-        cost_or_default(cost),
+        cost_or_default(cost, pack),
         Names("dimension", [offered.get(key) or needed[key] for key in keys]),
         _names(machines, "machine"),
         _amounts(machines, [offered.get(key) for key in keys]),
@@ -55,6 +70,9 @@ def read_parts(machines: Rows, jobs: Rows, cost: object, wait_cost: float | None
         _counts(jobs, "count", 1),
         _counts(jobs, "per_machine", np.inf),
         _wait_costs(jobs, np.inf if wait_cost is None else wait_cost),
+        prices=_prices(machines, [offered[key] for key in keys if key not in needed])
+        if pack
+        else np.zeros(0),
     )
     _doubt_labels(machines, parts.labels)
     return parts._replace(running=_running(jobs, parts)), jobs.place
@@ -75,7 +93,7 @@ def _name_unread(rows: Rows, header: Header, columns: Sequence[str]) -> None:
     absent = [name for name in header.named if name not in rows]
     unread = [quote(column) + suggest(column, absent) for column in columns] + rows.unread()
     if names := ", ".join(unread):
-        lists = "labels" if header is MACHINES else "on"
+        lists = "on" if header is JOBS else "labels"
         warn(
             rows.file,
             f"not read, for holding no quantities: {names}. Labels go in the column {lists}; "
@@ -173,6 +191,29 @@ def _counts(rows: Rows, column: str, blank: float) -> Floats:
     mend = f"it must be a whole number from 1 to {MAX_JOBS:,}, or blank"
     rows.require(whole | (values == blank), column, mend)
     return values
+
+
+def _prices(rows: Rows, unasked: Sequence[str]) -> Floats:
+    """`unasked` are the dimensions that no job has a column for."""
+    if "price" not in rows:
+        for column in [name for name in unasked if _LIKE_A_PRICE.search(fold(name))][:1]:
+            mend = f"if it holds the prices, give --column {quote(column + '=price')}"
+            warn(
+                rows.file,
+                f"each machine has the price 1, and {quote(column)} is a dimension; {mend}",
+            )
+        return np.ones(len(rows))
+    values = rows.numbers("price")
+    blank = np.isnan(values)
+    prices = _or_default(rows, "price", values, 1)
+    rows.require((prices >= 0) & (prices <= MAX_PRICE), "price", PRICE_RULE)
+    empty = [row for row in np.flatnonzero(blank).tolist() if not rows.cells["price"][row]]
+    if empty and not blank.all():
+        others = f", as it is in {len(empty) - 1:,} more" * (len(empty) > 1)
+        doubts.warn(
+            rows, empty[0], f"the price is blank{others}, and counts as 1; write 0 for free"
+        )
+    return prices
 
 
 def _wait_costs(rows: Rows, blank: float) -> Floats:

@@ -5,7 +5,7 @@ from pathlib import Path
 from congtax._base.errors import InputError, located
 from congtax._files import folders
 from congtax._files.cluster.columns import read_parts
-from congtax._files.cluster.headers import JOBS, MACHINES
+from congtax._files.cluster.headers import JOBS, machine_header
 from congtax._files.options import ClusterOptions
 from congtax._files.text.delimited import read_rows
 from congtax._model.cluster.game import ClusterGame
@@ -16,8 +16,8 @@ def read_cluster(folder: Path, options: ClusterOptions) -> ClusterGame:
     if machines is None or jobs is None:
         missing = "machines.csv" if machines is None else "jobs.csv"
         raise InputError(f"{folder}: {missing} is missing; a cluster is machines.csv and jobs.csv")
-    rows = read_rows(machines, MACHINES), read_rows(jobs, JOBS)
-    parts, place = read_parts(*rows, options.cost, options.wait_cost)
+    rows = read_rows(machines, machine_header(options.pack)), read_rows(jobs, JOBS)
+    parts, place = read_parts(*rows, options.cost, options.wait_cost, options.pack)
     with located(folder):
         cluster = ClusterGame._build(*parts)
     return cluster._name_misfits(place)

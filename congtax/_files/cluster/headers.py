@@ -42,4 +42,10 @@ class Header(Columns):
 
 
 MACHINES = Header("machine", labels=["label"])
+_PRICED_MACHINES = Header("machine", labels=["label"], price=[])
 JOBS = Header("job", count=[], on=[], per_machine=[], wait_cost=[], machine=[])
+
+
+def machine_header(pack: bool) -> Header:
+    """Unless the cluster is to be packed, a column price is a dimension like any other."""
+    return _PRICED_MACHINES if pack else MACHINES

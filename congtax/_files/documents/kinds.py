@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from congtax._base.errors import InputError
+from congtax._files.options import spell
 from congtax._model.base import AnyGame
 from congtax._model.cluster.document import is_cluster
 from congtax._model.cluster.game import ClusterGame
@@ -26,3 +28,10 @@ def game_from_document(document: Any) -> AnyGame:
         return ClusterGame.from_dict(document)
     network = isinstance(document, Mapping) and document.get("format") == _NETWORK_FORMAT
     return NetworkGame.from_dict(document) if network else Game.from_dict(document)
+
+
+def packed(found: object) -> ClusterGame:
+    """What a document holds, under the option `pack`."""
+    if not isinstance(found, ClusterGame):
+        raise InputError(f"{spell('pack')} is for clusters, and this document is none; drop it")
+    return found._packed()

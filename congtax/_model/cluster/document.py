@@ -15,8 +15,10 @@ from congtax._model.cluster.parts import ClusterParts, member_parts
 from congtax._model.cost_entries import COST_ENTRY
 from congtax._model.given_costs import shared_cost
 from congtax._model.resources import Resources, flatten
+from congtax._model.sizes import plain_number
 
 FORMAT = "congtax-cluster"
+LATEST_VERSION = 2  # a cluster without prices is written as version 1
 _Member = TypeVar("_Member", Machine, Job)
 
 
@@ -31,6 +33,7 @@ class _Document(msgspec.Struct, forbid_unknown_fields=True):
 class _MachineEntry(msgspec.Struct, forbid_unknown_fields=True, gc=False):
     capacity: dict[str, Any]
     labels: list[str] = []
+    price: float | None = None
 
 
 class _JobEntry(msgspec.Struct, forbid_unknown_fields=True, gc=False):
@@ -50,7 +53,7 @@ def is_cluster(document: object) -> bool:
 
 
 def read_document(given: Mapping[str, Any]) -> ClusterParts:
-    check_header(given, FORMAT)
+    check_header(given, FORMAT, LATEST_VERSION)
     document: _Document = fit(given, _Document)
     cost = None
     if document.cost is not None:
@@ -96,6 +99,8 @@ def write_document(parts: ClusterParts) -> dict[str, Any]:
             entry: dict[str, Any] = {"capacity": parts.amounts(parts.capacities[m], zeros=True)}
             if parts.labels[m]:
                 entry["labels"] = list(parts.labels[m])
+            if parts.prices[m]:
+                entry["price"] = plain_number(float(parts.prices[m]))
             machines[name] = entry
         for j, name in enumerate(parts.jobs.texts):
             entry = {"demand": parts.amounts(parts.demands[j], zeros=not machines)}
@@ -111,4 +116,5 @@ def write_document(parts: ClusterParts) -> dict[str, Any]:
                 entry["running"] = list(parts.running[j])
             jobs[name] = entry
     cost = shared_cost(Names("resource", 1), parts.cost).entries()[0]
-    return {"format": FORMAT, "version": 1, "cost": cost, "machines": machines, "jobs": jobs}
+    version = 2 if parts.prices.any() else 1
+    return {"format": FORMAT, "version": version, "cost": cost, "machines": machines, "jobs": jobs}

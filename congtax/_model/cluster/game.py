@@ -15,7 +15,7 @@ from congtax._model.base import AnyGame
 from congtax._model.cluster.document import read_document, write_document
 from congtax._model.cluster.members import Job, Machine
 from congtax._model.cluster.misfits import Place, name_misfits
-from congtax._model.cluster.parts import ClusterParts, member_parts, resource_names
+from congtax._model.cluster.parts import ClusterParts, cost_or_default, member_parts, resource_names
 from congtax._model.costs import Cost
 from congtax._model.given_costs import shared_cost
 
@@ -25,8 +25,8 @@ class ClusterGame(AnyGame):
 
     Each dimension of each machine is a resource, named `machine/dimension`, whose capacity is a
     hard limit. At a utilisation u it costs u·ℓ(u), where ℓ is `cost`; the default gives the sum of
-    squared utilisations. A job that fits no machine waits, with a warning, if it has a `wait_cost`,
-    and is refused otherwise.
+    squared utilisations, or nothing if any machine has a price. A job that fits no machine waits,
+    with a warning, if it has a `wait_cost`, and is refused otherwise.
 
     >>> from congtax import solve
     >>> cluster = ClusterGame(
@@ -49,6 +49,8 @@ class ClusterGame(AnyGame):
         self._compile(member_parts(machines, jobs, cost))._name_misfits(None)
 
     def _compile(self, parts: ClusterParts) -> Self:
+        if not parts.prices.size:
+            parts = parts._replace(prices=np.zeros(len(parts.machines)))
         for part in parts:
             if isinstance(part, np.ndarray):
                 read_only(part)
@@ -64,6 +66,15 @@ class ClusterGame(AnyGame):
         name_misfits(self._parts, self._compiled.slots(), place)
         return self
 
+    def _packed(self) -> Self:
+        """With a price of 1 on each machine in place of the default cost, unless it has prices."""
+        parts = self._parts
+        if parts.prices.any():
+            return self
+        spreads = parts.cost == cost_or_default(None, False)
+        cost = cost_or_default(None if spreads else parts.cost, True)
+        return self._build(*parts._replace(cost=cost, prices=np.ones(len(parts.machines))))
+
     @classmethod
     def _build(cls, *parts: Any) -> Self:
         """Saved pickles call this by name, with the fields of ClusterParts."""
@@ -77,12 +88,14 @@ class ClusterGame(AnyGame):
         *,
         cost: Cost | ArrayLike | None = None,
         wait_cost: float | None = None,
+        pack: bool = False,
     ) -> Self:
         """Build a cluster from data frames, or dicts of columns, laid out like the files.
 
         `machines` has the column machine, and may have labels. `jobs` has job, and may have count,
         on, per_machine and wait_cost. Every other column of quantities is a dimension. `wait_cost`
-        is for the jobs that have none of their own.
+        is for the jobs that have none of their own. With `pack`, each machine has the price in its
+        column price, or 1.
 
         >>> ClusterGame.from_table({"machine": ["a"], "cpu": [2]}, {"job": ["x"], "cpu": ["500m"]})
         ClusterGame(1 job, 1 machine, 1 dimension)
@@ -90,7 +103,7 @@ class ClusterGame(AnyGame):
         # Tables are read by code that builds on the model, so only this constructor may see it.
         from congtax._files.cluster.columns import frame_parts
 
-        parts, place = frame_parts(machines, jobs, cost, wait_cost)
+        parts, place = frame_parts(machines, jobs, cost, wait_cost, pack)
         return cls._build(*parts)._name_misfits(place)
 
     @classmethod

@@ -7,17 +7,20 @@ from congtax._base import checks
 from congtax._base.errors import InputError, quote
 from congtax._base.names import Names
 from congtax._model.cluster.quantities import quantities
+from congtax._model.sizes import plain_number
 
 MAX_JOBS = 10**8
-MAX_WAIT_COST = 1e100
+MAX_WAIT_COST = MAX_PRICE = 1e100
+PRICE_RULE = "it must be from 0 to 1e100"
 WAIT_RULE = "it must be from 0 to 1e100, or left out for a job that must run"
 
 
 @dataclass(frozen=True)
 class Machine:
-    """A capacity in each dimension, and labels that jobs may ask for.
+    """A capacity in each dimension, labels that jobs may ask for, and a price.
 
-    A dimension that it lacks has capacity 0. Amounts may be spelt as in Kubernetes.
+    A dimension that it lacks has capacity 0. Amounts may be spelt as in Kubernetes. The price is
+    paid if the machine holds any job.
 
     >>> Machine({"cpu": 32, "memory": "2Ki"}, labels=["ssd"])
     Machine(capacity={'cpu': 32, 'memory': 2048}, labels=('ssd',))
@@ -25,13 +28,22 @@ class Machine:
 
     capacity: Mapping[str, float | str]
     labels: Collection[str] = ()
+    price: float = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", quantities("capacity", self.capacity))
         object.__setattr__(self, "labels", _labels("labels", self.labels))
+        price = 0.0 if self.price is None else checks.number("price", self.price, 0)
+        if price > MAX_PRICE:
+            raise InputError(f"price is {price:g}; {PRICE_RULE}")
+        object.__setattr__(self, "price", plain_number(price))
 
     def __hash__(self) -> int:
-        return hash((frozenset(self.capacity.items()), self.labels))
+        return hash((frozenset(self.capacity.items()), self.labels, self.price))
+
+    def __repr__(self) -> str:
+        price = f", price={self.price!r}" * bool(self.price)
+        return f"Machine(capacity={self.capacity!r}, labels={self.labels!r}{price})"
 
 
 @dataclass(frozen=True)

@@ -34,9 +34,10 @@ class ClusterParts(NamedTuple):
     per_machine: Floats  # this and the next are inf where not given
     wait_costs: Floats
     running: Labels = ()  # where each job runs now: one machine for all, or one for each member
+    prices: Floats = np.zeros(0)  # of the machines; a ClusterGame takes none for all 0
 
     def machine(self, m: int) -> Machine:
-        return Machine(self.amounts(self.capacities[m]), self.labels[m])
+        return Machine(self.amounts(self.capacities[m]), self.labels[m], float(self.prices[m]))
 
     def job(self, j: int) -> Job:
         most = None if self.per_machine[j] == np.inf else int(self.per_machine[j])
@@ -48,8 +49,9 @@ class ClusterParts(NamedTuple):
         return {dimension: plain_number(amount) for dimension, amount in pairs if amount or zeros}
 
 
-def cost_or_default(cost: object) -> Cost:
-    return Polynomial([0, 1]) if cost is None else as_cost(cost)
+def cost_or_default(cost: object, packs: bool) -> Cost:
+    """Load is spread, unless machines have prices: spreading would work against those."""
+    return Polynomial([0] if packs else [0, 1]) if cost is None else as_cost(cost)
 
 
 def require_room_for(members: int, dimensions: int) -> None:
@@ -71,7 +73,7 @@ def member_parts(given_machines: object, given_jobs: object, cost: object) -> Cl
         return np.array([np.inf if value is None else value for value in values], np.float64)
 
     return ClusterParts(
-        cost_or_default(cost),
+        cost_or_default(cost, any(machine.price for machine in machines)),
         dimensions,
         machine_names,
         _matrix(capacities, dimensions),
@@ -82,6 +84,7 @@ def member_parts(given_machines: object, given_jobs: object, cost: object) -> Cl
         column(job.count for job in jobs),
         column(job.per_machine for job in jobs),
         column(job.wait_cost for job in jobs),
+        prices=column(machine.price for machine in machines),
     )
 
 
@@ -92,7 +95,12 @@ def with_job(machines: ClusterParts, name: str, job: Job) -> ClusterParts:
     )
     added = len(alone.dimensions) - len(machines.dimensions)
     capacities = np.pad(machines.capacities, ((0, 0), (0, added)))
-    return alone._replace(machines=machines.machines, capacities=capacities, labels=machines.labels)
+    return alone._replace(
+        machines=machines.machines,
+        capacities=capacities,
+        labels=machines.labels,
+        prices=machines.prices,
+    )
 
 
 def _members(noun: str, given: object, kind: type[_Member]) -> tuple[Names, list[_Member]]:

@@ -35,6 +35,9 @@ def machine_table(usage: Usage) -> Columns:
         table[f"{name}_used"] = list(map(plain_number, usage.loads[:, d].tolist()))
         table[f"{name}_capacity"] = list(map(plain_number, parts.capacities[:, d].tolist()))
         table[f"{name}_share"] = cells(np.where(usage.offered[:, d], usage.shares[:, d], np.nan))
+    if usage.priced:
+        table["price"] = list(map(plain_number, parts.prices.tolist()))
+        table["state"] = np.where(usage.in_use, "keep", "empty").tolist()
     return table
 
 

@@ -1,17 +1,20 @@
 """How a placement uses a cluster."""
 
 import math
+from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from congtax._base.errors import InputError, counted, quote
 from congtax._model.cluster.game import ClusterGame
 from congtax._reports import findings
 from congtax._reports.view import require_solution
-from congtax._reports.wording import aligned, quality, shortened
+from congtax._reports.wording import aligned, amount, quality, shortened
 from congtax._results.solution import Solution
 
 DIMENSIONS = ("Dimension", "Used", "Capacity", "Use", "Highest", "On")
+_NAMED = 12  # machines, in a sentence
 
 
 class Usage:
@@ -27,6 +30,15 @@ class Usage:
         on_machines = picks.amounts[self.running]
         self.jobs_on = np.bincount(picks.resources, on_machines, len(self.loads)).astype(np.int64)
         self.placed, self.waiting = int(on_machines.sum()), int(picks.amounts[~self.running].sum())
+        self.priced, self.in_use = bool(self.parts.prices.any()), self.jobs_on > 0
+
+    def used_at_start(self) -> NDArray[np.bool_] | None:
+        """The machines on which the cluster says that jobs run, if it says so of any."""
+        names = set(chain.from_iterable(self.parts.running))
+        return np.array([name in names for name in self.parts.machines.texts]) if names else None
+
+    def price(self, machines: NDArray[np.bool_]) -> float:
+        return math.fsum(self.parts.prices[machines].tolist())
 
     def size(self) -> str:
         machines = counted(len(self.loads), "machine")
@@ -53,9 +65,19 @@ class Usage:
         order = np.lexsort((-self.shares.sum(1), -self.shares.max(1, initial=0)))
         return [m for m in order[:count].tolist() if self.shares[m].any()]
 
+    def _kept(self) -> str:
+        kept = np.flatnonzero(self.in_use).tolist()
+        if not kept:
+            return "No machine is needed."
+        names = ", ".join(quote(self.parts.machines[m]) for m in kept[:_NAMED])
+        if len(kept) > _NAMED:
+            names += f" and {len(kept) - _NAMED:,} more, which --out marks in machine_use.csv"
+        price = amount(self.price(self.in_use), 6)
+        return f"Keep {counted(len(kept), 'machine')}, at a price of {price}: {names}."
+
     def sentences(self) -> list[str]:
-        """The fullest machine, and the distance to the bound."""
-        solution, said = self.solution, []
+        """The machines to keep if they have prices, the fullest, and the distance to the bound."""
+        solution, said = self.solution, [self._kept()] if self.priced else []
         for m in self.fullest(1):
             d = int(self.shares[m].argmax())
             use = f"{share(self.shares[m, d])} of its {shortened(self.parts.dimensions[d], 40)}"

@@ -22,7 +22,7 @@ from congtax._solving.batch.solver import Job, is_document
 class Inputs:
     """Yields each game's source and job. A job carries its game, so workers need no files."""
 
-    def __init__(self, given: str, out: Path) -> None:
+    def __init__(self, given: str, out: Path, pack: bool = False) -> None:
         path = as_path(given)
         if os.path.isdir(path):
             self._root, found = path, _in_folder(path)
@@ -31,7 +31,7 @@ class Inputs:
             self._root, found = path.parent, [path]
         else:
             self._root, found = _fixed_part(path), list(map(Path, glob.glob(given, recursive=True)))
-        self._given = given
+        self._given, self._pack = given, pack
         self._named = os.path.isfile(path)
         self._paths = sorted({str(each) for each in found if not _is_output(each, out)})
         if not self._paths:
@@ -48,7 +48,7 @@ class Inputs:
                 for number, line in read_lines(path):
                     yield f"{source}:{number}", line
             else:
-                yield source, _read(path)
+                yield source, _read(path, self._pack)
 
     def survey(self) -> Fingerprints:
         """Saved results hold these, so the way that they are made cannot change."""
@@ -93,9 +93,9 @@ def _is_output(path: Path, out: Path) -> bool:
         return False
 
 
-def _read(path: Path) -> Job:
+def _read(path: Path, pack: bool) -> Job:
     try:
-        return read_text(path) if is_document(path) and path.is_file() else load(path)
+        return read_text(path) if is_document(path) and path.is_file() else load(path, pack=pack)
     except InputError as error:
         return error
 

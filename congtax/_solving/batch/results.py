@@ -85,7 +85,8 @@ _DECODER = msgspec.json.Decoder(_Line)
 
 
 def encode_line(stamp: Stamp, index: int, source: str, outcome: Outcome) -> bytes:
-    header = {"format": FORMAT, "version": 2 if "taxes" in stamp.options else 1}
+    version = 3 if "pack" in stamp.options else 2 if "taxes" in stamp.options else 1
+    header = {"format": FORMAT, "version": version}
     line = {**header, "index": index, "source": source, **stamp._asdict()}
     if not isinstance(outcome, Exception):
         return encode_json({**line, "solution": outcome.to_dict()})
@@ -193,7 +194,9 @@ def _check(raw: bytes, stamp: Stamp, index: int, inputs: Fingerprints) -> _Line:
         line = _DECODER.decode(raw)
     except (msgspec.DecodeError, UnicodeError, RecursionError):
         raise InputError("it is not a batch result that this release reads") from None
-    check_header({"format": line.format, "version": line.version}, FORMAT, 2)
+    check_header({"format": line.format, "version": line.version}, FORMAT, 3)
+    if (packed := "pack" in line.options) != ("pack" in stamp.options):
+        raise InputError(f"these results are for a run {'with' if packed else 'without'} --pack")
     if not (total := inputs.games(line.inputs)):
         raise InputError("these results are for other inputs; games may be added only at the end")
     if (taxed := line.options.get("taxes", True)) != stamp.options.get("taxes", True):

@@ -13,7 +13,7 @@ from congtax._base import checks
 from congtax._base.checks import as_path
 from congtax._base.errors import InputError, quote, suggest
 from congtax._base.run import POLL, Run
-from congtax._files.documents.kinds import game_from_document
+from congtax._files.documents.kinds import game_from_document, packed
 from congtax._files.documents.parsing import parse_json
 from congtax._files.load import load
 from congtax._files.text.source import plain_name, require_decoded
@@ -47,11 +47,14 @@ def is_document(path: Path) -> bool:
 
 
 class Solver:
-    """`solve` with fixed options, from a job to its solution or its error."""
+    """`solve` with fixed options, from a job to its solution or its error.
 
-    def __init__(self, options: Mapping[str, Any], *, local: bool) -> None:
+    With `pack`, the text of a document is read as `load` would read it with that option.
+    """
+
+    def __init__(self, options: Mapping[str, Any], *, local: bool, pack: bool = False) -> None:
         _check(options, local)
-        self._options = dict(options)
+        self._options, self._pack = dict(options), pack
         native = options.get("backend", "native") == "native"
         self._scale = max(float(options.get("effort", 1)), 1) * (1 if native else 20)
 
@@ -69,6 +72,7 @@ class Solver:
         try:
             if isinstance(job, str):
                 job = game_from_document(parse_json(require_decoded(job)))
+                job = packed(job) if self._pack else job
             game = load(job) if isinstance(job, Path) else job
             return solve(game, **self._options)
         except Exception as error:

@@ -68,10 +68,10 @@ class ClusterState:
         self.core.pin(name, None if machine is None else as_name("machine", machine))
 
     def add_resource(self, name: str, machine: Any) -> None:
-        self.core.add_machine(name, *_capacity_and_labels(name, machine))
+        self.core.add_machine(name, *_machine_fields(name, machine))
 
     def set_machine(self, name: str, machine: Any) -> None:
-        self.core.set_machine(name, *_capacity_and_labels(name, machine))
+        self.core.set_machine(name, *_machine_fields(name, machine))
 
     def remove_resource(self, name: str, lost: bool = False) -> None:
         if stranded := self.core.remove_machine(name, lost):
@@ -104,8 +104,8 @@ class ClusterState:
         return ClusterGame._build(*self._parts(self.core.machines(False), self.core.jobs(False)))
 
     def _parts(self, machines: tuple[Any, ...], jobs: tuple[Any, ...]) -> ClusterParts:
-        dimensions, names, capacities, labels = machines
-        job_names, demands, on, *columns = jobs
+        dimensions, names, capacities, labels, prices = machines
+        job_names, demands, on, counts, per_machine, wait_costs = jobs
         return ClusterParts(
             self._cost,
             Names.trusted("dimension", dimensions),
@@ -115,7 +115,10 @@ class ClusterState:
             Names.trusted("job", job_names),
             demands.reshape(len(job_names), len(dimensions)),
             tuple(on),
-            *columns,
+            counts,
+            per_machine,
+            wait_costs,
+            prices=prices,
         )
 
     def solve(
@@ -145,10 +148,10 @@ def _fields(name: str, job: Any) -> tuple[Any, ...]:
     return job.demand, job.count, job.on, job.per_machine, job.wait_cost
 
 
-def _capacity_and_labels(name: str, machine: Any) -> tuple[Any, tuple[str, ...]]:
+def _machine_fields(name: str, machine: Any) -> tuple[Any, tuple[str, ...], float]:
     if not isinstance(machine, Machine):
         raise InputError(f"machine {quote(name)} is {quote(machine)}; give a Machine")
-    return machine.capacity, tuple(machine.labels)
+    return machine.capacity, tuple(machine.labels), machine.price
 
 
 _NO_JOBS: tuple[Any, ...] = ([], np.zeros(0), [], np.zeros(0), np.zeros(0), np.zeros(0))

@@ -177,7 +177,7 @@ class Session(TakesTurns):
 
     @in_turn()
     def set_machine(self, name: Name, machine: Machine) -> None:
-        """Replace a machine's capacities and labels. A cordon on it stays."""
+        """Replace a machine's capacities, labels and price. A cordon on it stays."""
         self._cluster("set_cost or set_max_load").set_machine(self._resource(name), machine)
 
     @in_turn()

@@ -1,6 +1,7 @@
 #include "cluster/bound/bound.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace congtax::cluster {
 namespace {
@@ -10,8 +11,20 @@ constexpr double kPairsPerChange = 80;                     // of a shape and a c
 constexpr double kPairsPerCell = 4;                        // as much work as a machine's dimension
 constexpr int kScalingSteps = 6;
 constexpr double kLargestFactor = 4;
+constexpr double kMostGrains = 1e4;  // in any one price or wait cost
 
 }  // namespace
+
+double most_earned(const Cluster& cluster, Index m, const double* prices) {
+  const RealCurve& curve = cluster.curve();
+  double earned = 0;
+  for (Index d = 0; d < cluster.width(); ++d) {
+    const double capacity = cluster.capacity(m)[d], whole = prices[d] * capacity;
+    const double share = curve.favourite(whole, capacity > 0, 0);
+    earned += whole * share * (1 + kRoundingError) - curve.total(share);
+  }
+  return earned;
+}
 
 Bound::Bound(const Cluster& cluster, MachineClasses classes, std::vector<double> prices)
     : cluster_(&cluster),
@@ -19,8 +32,10 @@ Bound::Bound(const Cluster& cluster, MachineClasses classes, std::vector<double>
       width_(cluster.width()),
       prices_(std::move(prices)),
       least_(cluster.shapes().size(), NAN) {
-  for (Index s = 0; s < least_.size(); ++s) renew_shape(s);
+  holding_.resize(cluster.machines().size());
+  sole_machines_.resize(least_.size(), kNoIndex);
   for (Index m = 0; m < classes_.of_machine.size(); ++m) renew_machine(m);
+  for (Index s = 0; s < least_.size(); ++s) renew_shape(s);
 }
 
 Bound Bound::unpriced(const Cluster& cluster, Index most, Control& control) {
@@ -69,17 +84,47 @@ void Bound::renew_shape(Index s) {
   needed_.set(s, shape.wait_cost == kInfinity ? paid : 0);
   stranded_.set(s, least_[s] == kInfinity ? left : 0);
   if (shape.members == 0) least_[s] = NAN;
+  if (shape.members > 0) refine_grain(shape.wait_cost);
+  renew_sole_machine(s);
+}
+
+void Bound::renew_sole_machine(Index s) {
+  const Index now =
+      cluster_->has_prices() ? sole_machine(*cluster_, cluster_->shapes()[s]) : kNoIndex;
+  const Index before = std::exchange(sole_machines_[s], now);
+  if (now == before) return;
+  if (before != kNoIndex) --holding_[before], renew_machine(before);
+  if (now != kNoIndex) ++holding_[now], renew_machine(now);
+}
+
+// Euclid's algorithm, with remainders of the size of rounding taken for none.
+void Bound::refine_grain(double cost) {
+  if (cost == 0 || cost == kInfinity || cost == grain_ || std::isnan(grain_)) return;
+  coarsest_ = std::max(coarsest_, cost);
+  const double finest = coarsest_ / kMostGrains;
+  double grain = cost;
+  for (double rest = grain_; rest > finest / 2;)
+    rest = std::abs(std::remainder(std::exchange(grain, rest), rest));
+  grain = cost / std::nearbyint(cost / grain);
+  const bool divides = std::abs(std::remainder(grain_, grain)) <= 4 * kEpsilon * grain_;
+  grain_ = divides && grain >= finest && (grain_ == 0 || grain_ >= finest) ? grain : NAN;
+}
+
+double Bound::rounded_up(double bound) const {
+  if (!(grain_ > 0 && cluster_->has_prices() && cluster_->load_is_free())) return bound;
+  const double grains = std::ceil(bound / grain_ * (1 - kRoundingError));
+  return std::max(bound, grains * grain_ * (grain_ == std::floor(grain_) ? 1 : 1 - kLoadTolerance));
 }
 
 void Bound::renew_machine(Index m) {
-  const RealCurve& curve = cluster_->curve();
   const Index k = classes_.of_machine[m];
   double earned = 0, offered = 0;
-  for (Index d = 0; d < width_ && k != kNoIndex; ++d) {
-    const double capacity = cluster_->capacity(m)[d], whole = prices_[k * width_ + d] * capacity;
-    const double share = curve.favourite(whole, capacity > 0, 0);
-    earned += whole * share * (1 + kRoundingError) - curve.total(share);
-    offered += whole;
+  if (k != kNoIndex) {
+    const double *prices = prices_.data() + k * width_, price = Rules::opening_cost(*cluster_, m);
+    earned = most_earned(*cluster_, m, prices) - price;
+    if (price > 0 && holding_[m] == 0) earned = std::max(earned, 0.0);
+    offered = std::inner_product(prices, prices + width_, cluster_->capacity(m), 0.0);
+    refine_grain(price);
   }
   earned_.set(m, earned);
   offered_.set(m, offered);
@@ -95,6 +140,9 @@ void Bound::take_in_edits() {
     classes_.follow_dimensions();
   }
   least_.resize(cluster_->shapes().size(), NAN);
+  sole_machines_.resize(least_.size(), kNoIndex);
+  holding_.resize(cluster_->machines().size());
+  const bool machines_changed = !stale_machines_.empty();
   std::vector<Index> wider_classes;
   while (!stale_machines_.empty()) {
     const Index m = stale_machines_.pop(), k = classes_.follow_machine(m);
@@ -118,6 +166,9 @@ void Bound::take_in_edits() {
       }
     }
   }
+  for (Index s = 0; machines_changed && s < least_.size(); ++s) {
+    if (sole_machines_[s] != kNoIndex) renew_sole_machine(s);
+  }
   while (!stale_shapes_.empty()) renew_shape(stale_shapes_.pop());
 }
 
@@ -125,7 +176,7 @@ double Bound::value() {
   take_in_edits();
   const bool refuted = needed_.total() > offered_.total() * (1 + 2 * kRoundingError);
   if (refuted || stranded_.total() > 0) return kInfinity;
-  return std::max((paid_.total() - earned_.total()).value(), 0.0);
+  return rounded_up(std::max((paid_.total() - earned_.total()).value(), 0.0));
 }
 
 std::vector<double> Bound::machine_prices() {

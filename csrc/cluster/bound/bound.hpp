@@ -1,14 +1,18 @@
 // The lower bound as a running sum, with a term for each shape and each machine.
 //
 // Each class of machines has a price for a unit of each dimension. A shape's members pay the least
-// that they can, and a machine earns the most that it can, less its cost. Any prices give a true
-// bound, so an edit renews only the terms that it touches. Cordons do not count.
+// that they can, and a machine earns the most that it can, less its cost and its own price, or else
+// stays empty. Any prices give a true bound, so an edit renews only the terms that it touches.
+// Cordons do not count.
 #pragma once
 
 #include "cluster/bound/classes.hpp"
 #include "cluster/state/placement.hpp"
 
 namespace congtax::cluster {
+
+// The most that a machine in use can earn at a row of prices, less its cost of load.
+double most_earned(const Cluster& cluster, Index m, const double* prices);
 
 class Bound {
  public:
@@ -22,6 +26,10 @@ class Bound {
   void note_machine(Index m) { stale_machines_.add(m); }
   // Infinite if the prices show that nothing fits.
   double value();
+  // The least cost from there up that a placement can have, as far as that is known.
+  double rounded_up(double bound) const;
+  // What all members pay, each at the least.
+  double paid() { return take_in_edits(), paid_.total().value(); }
   // A row for each machine in service.
   std::vector<double> machine_prices();
 
@@ -32,6 +40,8 @@ class Bound {
   double price(const Shape& shape, Index k) const;
   void renew_shape(Index s);
   void renew_machine(Index m);
+  void renew_sole_machine(Index s);
+  void refine_grain(double cost);
   void take_in_edits();
 
   const Cluster* cluster_;
@@ -40,6 +50,9 @@ class Bound {
   std::vector<double> prices_;
   std::vector<double>
       least_;  // what a member of each shape pays; infinite if it has no place, NaN if not known
+  std::vector<Index> sole_machines_, holding_;  // of each shape; for each machine, how many have it
+  // If load is free, every cost is a multiple of the grain. It is 0 at first, and NaN if too fine.
+  double grain_ = 0, coarsest_ = 0;
   SumTree paid_, earned_;
   SumTree needed_, offered_, stranded_;  // for Farkas's lemma: what must run, and all capacity
   SlotQueue stale_shapes_, stale_machines_;

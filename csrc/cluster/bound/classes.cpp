@@ -34,6 +34,16 @@ double log_capacity(double capacity) { return std::log(std::max(capacity, kLeast
 
 }  // namespace
 
+std::vector<double> avoidable_costs(const Cluster& cluster) {
+  std::vector<double> costs(cluster.machines().size());
+  if (!cluster.has_prices()) return costs;
+  for (Index m = 0; m < costs.size(); ++m) costs[m] = Rules::opening_cost(cluster, m);
+  for (const Shape& shape : cluster.shapes()) {
+    if (const Index m = sole_machine(cluster, shape); m != kNoIndex) costs[m] = 0;
+  }
+  return costs;
+}
+
 Index MachineClasses::usual_number(const Cluster& cluster) {
   const double job_classes = std::clamp<double>(count_of(cluster.shapes()), 1, kUsualJobClasses);
   double cells = 1;  // that have a capacity
@@ -49,6 +59,7 @@ MachineClasses::MachineClasses(const Cluster& cluster, const std::vector<Index>&
                                Index most, Control& control)
     : of_machine(cluster.machines().size(), kNoIndex), cluster_(&cluster) {
   const Lists kinds = machine_kinds(cluster, machines);
+  const std::vector<double> costs = avoidable_costs(cluster);
   const Index width = cluster.width();
   const Index common = std::max<Index>(count_of(machines) / most, 1) + 1;  // of a tag
   // Machines stay apart by all their tags, by the common ones, by the dimensions they have, or not.
@@ -56,15 +67,17 @@ MachineClasses::MachineClasses(const Cluster& cluster, const std::vector<Index>&
       coarsest_needed(kinds.size(), 4, kinds.size() <= most ? most : most / 2,
                       [&](int level, Index kind, std::vector<double>& key) {
                         const Index m = kinds[kind][0];
+                        key.push_back(costs[m] > 0);
                         for (Index d = 0; d < width && level < 3; ++d)
                           key.push_back(cluster.capacity(m)[d] > 0);
                         if (level < 2)
                           SelectorRule::describe(cluster, m, key, level == 0 ? 1 : common);
                       });
-  Points points{width, {}, {}};
+  Points points{width + 1, {}, {}};
   for (Index kind = 0; kind < kinds.size(); ++kind) {
     for (Index d = 0; d < width; ++d)
       points.coordinates.push_back(log_capacity(cluster.capacity(kinds[kind][0])[d]));
+    points.coordinates.push_back(costs[kinds[kind][0]] > 0 ? std::log(costs[kinds[kind][0]]) : 0);
     points.weights.push_back(count_of(kinds[kind]));
   }
   refine(points, of_kind, most, control);
@@ -72,6 +85,8 @@ MachineClasses::MachineClasses(const Cluster& cluster, const std::vector<Index>&
     for (const Index m : kinds[kind]) join(m, of_kind[kind]);
   }
   for (Envelope& envelope : envelopes_) sort_distinct(envelope.tags);
+  opening_costs.resize(size());
+  for (const Index m : machines) opening_costs[of_machine[m]] += costs[m] / counts[of_machine[m]];
 }
 
 // Leaves the class's tags to be sorted.

@@ -42,6 +42,8 @@ class MachineClasses {
 
   std::vector<Index> of_machine;  // kNoIndex for one that is left out
   std::vector<double> counts;     // of machines
+  // The mean of each class as it was made. A machine that can never be empty counts as 0.
+  std::vector<double> opening_costs;
 
  private:
   void join(Index m, Index k);
@@ -49,6 +51,9 @@ class MachineClasses {
   const Cluster* cluster_;
   std::vector<Envelope> envelopes_;
 };
+
+// For each machine, what leaving it empty would save.
+std::vector<double> avoidable_costs(const Cluster& cluster);
 
 // The class of each shape, or kNoIndex for one that has no `members`.
 std::vector<Index> classify_shapes(const Cluster& cluster, const MachineClasses& classes,

@@ -1,5 +1,6 @@
 #include "cluster/bound/plan.hpp"
 
+#include "cluster/bound/bound.hpp"
 #include "cluster/bound/prices.hpp"
 
 namespace congtax::cluster {
@@ -40,7 +41,7 @@ void add_job_classes(ClassProblem& problem, const Cluster& cluster, const Machin
 
 // What a class offers and some job could use there gets a price. If those are too many, the fullest
 // do.
-void add_machine_classes(ClassProblem& problem, const MachineClasses& classes) {
+void add_machine_classes(ClassProblem& problem, const MachineClasses& classes, double spare) {
   const std::size_t width = problem.width;
   const std::vector<double> totals = classes.total_capacities();
   std::vector<double> needed(width), offered(width);
@@ -64,11 +65,12 @@ void add_machine_classes(ClassProblem& problem, const MachineClasses& classes) {
   cells.resize(std::min(cells.size(), kMostPrices));
   std::sort(cells.begin(), cells.end());
   problem.machines = classes.counts;
+  problem.opening_costs = classes.opening_costs;
   auto next = cells.begin();
   for (Index k = 0; k < classes.size(); ++k) {
     for (; next != cells.end() && *next / width == k; ++next) {
       problem.priced.items.push_back(static_cast<Index>(*next % width));
-      problem.units.push_back(totals[*next] / classes.counts[k]);
+      problem.units.push_back((1 - spare) * totals[*next] / classes.counts[k]);
     }
     problem.priced.starts.push_back(count_of(problem.units));
   }
@@ -76,8 +78,14 @@ void add_machine_classes(ClassProblem& problem, const MachineClasses& classes) {
 
 }  // namespace
 
+double Plan::earnings(const Cluster& cluster, Index m) const {
+  const Index k = classes.of_machine[m];
+  return k == kNoIndex ? 0
+                       : most_earned(cluster, m, prices.data() + std::size_t{k} * cluster.width());
+}
+
 std::optional<Plan> make_plan(const Cluster& cluster, const std::vector<Index>& machines,
-                              const std::vector<double>& members, Context context) {
+                              const std::vector<double>& members, Context context, double spare) {
   const double begun = context.control.elapsed();
   MachineClasses classes(cluster, machines, MachineClasses::usual_number(cluster), context.control);
   if (context.control.stopped()) return std::nullopt;
@@ -90,15 +98,15 @@ std::optional<Plan> make_plan(const Cluster& cluster, const std::vector<Index>& 
   ClassProblem problem;
   problem.width = cluster.width();
   add_job_classes(problem, cluster, classes, Lists::of_owners(of_shape, job_classes), members);
-  add_machine_classes(problem, classes);
+  add_machine_classes(problem, classes, spare);
   ClassSolution solution = solve_classes(problem, cluster.curve(), context.control);
   std::vector<double> prices(std::size_t{classes.size()} * cluster.width());
   for (std::size_t k = 0, r = 0; k < classes.size(); ++k) {
     for (const Index d : problem.priced[static_cast<Index>(k)])
       prices[k * cluster.width() + d] = solution.prices[r++];
   }
-  return Plan{std::move(classes), std::move(of_shape), std::move(problem.targets),
-              std::move(solution.amounts), std::move(prices)};
+  return Plan{std::move(classes),          std::move(of_shape), std::move(problem.targets),
+              std::move(solution.amounts), std::move(prices),   std::move(solution.in_use)};
 }
 
 std::optional<Plan> make_plan(const Cluster& cluster, Context context) {

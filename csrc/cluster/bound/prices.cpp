@@ -50,6 +50,8 @@ class BarrierMethod {
         surplus_(size_),
         supply_slopes_(size_),
         odds_(size_),
+        openings_(problem.machines.size()),
+        opening_slopes_(size_),
         amounts_(problem.targets.items.size()),
         responses_(amounts_.size()),
         quotes_(amounts_.size()) {
@@ -59,6 +61,7 @@ class BarrierMethod {
       weight_ += problem.members[c] * std::min(waits_[c], cap);
     }
     terms_ = count_of(amounts_) + 2.0 * count_of(prices_);
+    for (const double cost : problem.opening_costs) terms_ += cost > 0;
     weight_ = std::max(weight_, cap) / terms_;
     for (const double unit : problem.units) inverses_.push_back((1 - kSlack) / unit);
   }
@@ -99,7 +102,10 @@ class BarrierMethod {
       }
     }
     for (std::size_t r = 0; r < size_; ++r) prices_[r] = std::max(prices_[r], 0.0) * inverses_[r];
-    return {std::move(amounts_), std::move(prices_)};
+    std::vector<double> in_use;
+    for (Index k = 0; k < openings_.size(); ++k)
+      in_use.push_back(problem_.machines[k] * open_share(k));
+    return {std::move(amounts_), std::move(prices_), std::move(in_use)};
   }
 
  private:
@@ -167,12 +173,45 @@ class BarrierMethod {
     return used;
   }
 
+  double open_share(Index k) const {
+    if (problem_.opening_costs[k] == 0) return 1;
+    return problem_.priced[k].empty() ? 0 : 1 / (1 + std::exp(-openings_[k]));
+  }
+
+  // The share y of a class that is in use, as the logarithm of its odds. Each load z, in whole
+  // machines, has the barrier −μ·log z(ny − z), so the cost is convex in y and the loads together.
+  void open(Index k) {
+    const double machines = problem_.machines[k], price = problem_.opening_costs[k];
+    const Index first = problem_.priced.starts[k], last = problem_.priced.starts[k + 1];
+    const double terms = 2.0 * (last - first), scale = machines * price + weight_;
+    double share = 0, idle = 0, curvature = 0;
+    openings_[k] = find_root(openings_[k], -100, 100, 1e-12, [&](double x) {
+      share = 1 / (1 + std::exp(-x));
+      idle = 1 / (1 + std::exp(x));
+      double slope = machines * price + weight_ * (1 / idle - terms / share);
+      curvature = weight_ * (terms / (share * share) + 1 / (idle * idle));
+      for (Index r = first; r < last; ++r) {
+        const double running = machines * share, used = supply(r, running);
+        const double cross = weight_ * (1 / used - 1 - std::exp(odds_[r])) / (share * running);
+        slope += machines * (curve_.total(used) - prices_[r] * used);
+        curvature -= cross * cross * supply_slopes_[r];
+        opening_slopes_[r] = machines * used - cross * supply_slopes_[r];
+      }
+      const double miss = slope / scale;
+      return std::pair(std::asinh(miss), curvature * share * idle / (scale * std::hypot(miss, 1)));
+    });
+    for (Index r = first; r < last; ++r) opening_slopes_[r] /= std::sqrt(curvature);
+    value_ += machines * share * price;
+    dual_ += machines * share * price - weight_ * (terms * std::log(share) + std::log(idle));
+  }
+
   // What jobs and machines would do at the prices, and by how much demand then exceeds supply.
   void respond() {
     value_ = dual_ = 0;
     for (Index r = 0, k = 0; r < size_; ++r) {
       while (r == problem_.priced.starts[k + 1]) ++k;
-      const double machines = problem_.machines[k], used = supply(r, machines);
+      if (r == problem_.priced.starts[k] && problem_.opening_costs[k] > 0) open(k);
+      const double machines = problem_.machines[k] * open_share(k), used = supply(r, machines);
       surplus_[r] = -machines * used;
       value_ += machines * curve_.total(used);
       const double log_free = -std::log1p(std::exp(odds_[r]));
@@ -195,6 +234,13 @@ class BarrierMethod {
   std::vector<double> hessian() const {
     std::vector<double> matrix(size_ * size_), row(size_);
     for (std::size_t r = 0; r < size_; ++r) matrix[r * size_ + r] = supply_slopes_[r];
+    for (Index k = 0; k < openings_.size(); ++k) {
+      const Index first = problem_.priced.starts[k], last = problem_.priced.starts[k + 1];
+      for (Index r = first; r < last && problem_.opening_costs[k] > 0; ++r) {
+        for (Index i = first; i <= r; ++i)
+          matrix[r * size_ + i] += opening_slopes_[r] * opening_slopes_[i];
+      }
+    }
     for (Index c = 0; c < waits_.size(); ++c) {
       const Index first = problem_.targets.starts[c], wait = problem_.targets.starts[c + 1] - 1;
       Sum all;
@@ -224,6 +270,9 @@ class BarrierMethod {
   std::vector<double> waits_, inverses_;  // the second is 1 / the mean capacity
   // For each class of machines and dimension. A price is for the whole of a mean machine.
   std::vector<double> prices_, surplus_, supply_slopes_, odds_;
+  // The log odds of each class being in use; and beside the prices, a vector whose square is how
+  // supply answers them through that.
+  std::vector<double> openings_, opening_slopes_;
   std::vector<double> amounts_, responses_, quotes_;  // for each target
   double weight_ = 0, terms_ = 0;                     // μ, and the number of barrier terms
   double value_ = 0,
@@ -235,6 +284,8 @@ class BarrierMethod {
 ClassSolution solve_classes(const ClassProblem& problem, const RealCurve& curve, Control& control) {
   double scale = curve.slope(1).price * std::max<Index>(problem.width, 1);  // of a full machine
   double dearest = scale, cheapest = kInfinity;
+  for (const double price : problem.opening_costs) dearest = std::max(dearest, scale + price);
+  scale = dearest;
   for (const double wait : problem.wait_costs) {
     if (wait == 0 || wait == kInfinity) continue;
     dearest = std::max(dearest, wait);

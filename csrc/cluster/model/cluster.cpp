@@ -8,7 +8,7 @@
 namespace congtax::cluster {
 namespace {
 
-constexpr double kLargestCost = 1e100;  // of waiting, and of a full machine
+constexpr double kLargestCost = 1e100;  // of waiting, of a full machine, and of its price
 constexpr char kOverflows[] = "the cost overflows; scale it down, or lower its degree";
 
 bool is_count(double x) { return x >= 1 && x == std::floor(x); }
@@ -78,6 +78,8 @@ void Cluster::check_job(const Name& name, const JobSpec& spec, double replaced) 
 
 void Cluster::check_machine(const Name& name, const MachineSpec& spec) {
   check_amounts(spec.capacity, "machine ", name);
+  if (!(spec.price >= 0 && spec.price <= kLargestCost))
+    throw InputError("machine " + quote_name(name) + ": a price must be from 0 to 1e100");
 }
 
 // Machine a with dimension b/c, and machine a/b with dimension c, would both give a/b/c.
@@ -209,6 +211,10 @@ Index Cluster::add_machine(Name name, const MachineSpec& spec) {
 // The spec has passed `check_machine`.
 void Cluster::set_machine(Index m, const MachineSpec& spec) {
   add_dimensions(spec.capacity);
+  if (const double old = std::exchange(machines_[m].price, spec.price);
+      old > 0 && --prices_[old] == 0)
+    prices_.erase(old);
+  if (spec.price > 0) ++prices_[spec.price];
   double* row = capacities_.data() + std::size_t{m} * width();
   for (Index d = 0; d < width(); ++d) totals_[d] -= std::exchange(row[d], 0);
   for (const auto& [name, amount] : spec.capacity) {
@@ -247,11 +253,16 @@ JobSpec Cluster::job_spec(Index j) const {
 }
 
 MachineSpec Cluster::machine_spec(Index m) const {
-  MachineSpec spec;
+  MachineSpec spec{{}, labels(m), machines_[m].price};
   for (Index d = 0; d < width(); ++d) spec.capacity.emplace_back(dimensions[d], capacity(m)[d]);
-  for (Index i = 1; i < machines_[m].tags.size(); ++i)
-    spec.labels.push_back(tag_names[machines_[m].tags[i]]);
   return spec;
+}
+
+std::vector<Name> Cluster::labels(Index m) const {
+  std::vector<Name> found;
+  for (Index i = 1; i < machines_[m].tags.size(); ++i)
+    found.push_back(tag_names[machines_[m].tags[i]]);
+  return found;
 }
 
 std::vector<Index> Cluster::machines_in_service() const {
@@ -260,14 +271,6 @@ std::vector<Index> Cluster::machines_in_service() const {
     if (in_service(m)) found.push_back(m);
   }
   return found;
-}
-
-double Cluster::bulk(const Shape& shape) const {
-  double sum = 0;
-  for (Index d = 0; d < width(); ++d) {
-    if (totals_[d] > 0) sum += shape.demand[d] / totals_[d].value();
-  }
-  return sum;
 }
 
 }  // namespace congtax::cluster

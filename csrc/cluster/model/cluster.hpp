@@ -1,12 +1,14 @@
 // Jobs with a demand in each dimension, and machines with a capacity in each.
 //
 // A job takes a machine that the rules allow, or waits at a fixed cost. Each machine costs
-// Σ_d c(load_d / capacity_d). Nothing here or in the kernels holds a row for each pair of a job and
-// a machine. Jobs, machines, shapes and tags keep their slots for as long as they stay.
+// Σ_d c(load_d / capacity_d), and its price if it holds any job. Nothing here or in the kernels
+// holds a row for each pair of a job and a machine. Jobs, machines, shapes and tags keep their
+// slots for as long as they stay.
 //
 // An edit that throws InputError has changed nothing. Threads may share a cluster that none edits.
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "model/sizing.hpp"
@@ -23,6 +25,7 @@ using Amounts = std::vector<std::pair<Name, double>>;  // by dimension
 struct MachineSpec {
   Amounts capacity;
   std::vector<Name> labels;
+  double price = 0;
 };
 
 struct JobSpec {
@@ -54,6 +57,7 @@ struct Machine {
   Gate gate = Gate::drained;  // as in a free slot
   std::vector<Index> tags;    // its name, and then its labels
   Index pins = 0;             // jobs that are pinned to it
+  double price = 0;
 };
 
 // A label, or a machine's name.
@@ -83,6 +87,7 @@ class Cluster {
 
   JobSpec job_spec(Index j) const;
   MachineSpec machine_spec(Index m) const;
+  std::vector<Name> labels(Index m) const;
   // The shape that such a job would have, without the dimensions that are new.
   Shape shape_for(const JobSpec& spec) const;
 
@@ -95,10 +100,24 @@ class Cluster {
   double members() const { return members_; }
   bool in_service(Index m) const { return machines_[m].gate != Gate::drained; }
   std::vector<Index> machines_in_service() const;  // in the order in which they came
-  const std::shared_ptr<const Costs>& cost() const { return cost_; }
+  bool has_prices() const { return !prices_.empty(); }
+  // Among the machines that have one; 0 if none has.
+  double least_price() const { return prices_.empty() ? 0 : prices_.begin()->first; }
+  double highest_price() const { return prices_.empty() ? 0 : prices_.rbegin()->first; }
+  bool load_is_free() const { return curve().total(1) == 0; }
   const RealCurve& curve() const { return cost_->real()[0]; }
-  // The demands as shares of the whole cluster's capacity, added up.
-  double bulk(const Shape& shape) const;
+  // Each `amount(d)` as a share of the whole cluster's capacity, added up.
+  template <class Amount>
+  double bulk(Amount amount) const {
+    double sum = 0;
+    for (Index d = 0; d < width(); ++d) {
+      if (totals_[d] > 0) sum += amount(d) / totals_[d].value();
+    }
+    return sum;
+  }
+  double bulk(const Shape& shape) const {
+    return bulk([&](Index d) { return shape.demand[d]; });
+  }
 
   // Only the edits above change these.
   Directory job_names{"job"}, machine_names{"machine"}, dimensions{"dimension"}, tag_names{"label"};
@@ -118,6 +137,7 @@ class Cluster {
   std::vector<double> capacities_;  // a row for each machine
   std::vector<Wide> totals_;        // of each dimension
   double members_ = 0;
+  std::map<double, Index> prices_;  // how many machines have each, but for 0
 };
 
 }  // namespace congtax::cluster

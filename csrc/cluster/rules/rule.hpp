@@ -24,6 +24,8 @@ struct Rule {
   }
   // The most members of the shape that one machine may hold. The bound counts on it.
   static double most_on_one(const Shape&) { return kInfinity; }
+  // What a machine costs for holding any job at all.
+  static double opening_cost(const Cluster&, Index /*machine*/) { return 0; }
   // Whether the first shape can go nowhere that the second cannot.
   static bool no_freer(const Shape&, const Shape&) { return true; }
   // Appends what the rule tells machines apart by. Machines with equal keys are interchangeable.

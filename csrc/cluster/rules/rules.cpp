@@ -25,6 +25,13 @@ std::optional<std::vector<Index>> few_candidates(const Cluster& cluster, const S
   return found;
 }
 
+Index sole_machine(const Cluster& cluster, const Shape& shape) {
+  constexpr std::size_t kFew = 8;
+  if (shape.members == 0 || shape.wait_cost < kInfinity) return kNoIndex;
+  const auto few = few_candidates(cluster, shape, kFew);
+  return few && few->size() == 1 && cluster.in_service(few->front()) ? few->front() : kNoIndex;
+}
+
 double count_slots(const Cluster& cluster, const Shape& shape, double count, Index& cursor) {
   constexpr std::size_t kFew = 64;
   const Index machines = count_of(cluster.machines());

@@ -4,6 +4,7 @@
 #include "cluster/rules/capacity.hpp"
 #include "cluster/rules/gate.hpp"
 #include "cluster/rules/per_machine.hpp"
+#include "cluster/rules/price.hpp"
 #include "cluster/rules/selector.hpp"
 
 namespace congtax::cluster {
@@ -21,6 +22,9 @@ struct AllOf {
     return (Each::allows(state, member, shape, m) && ...);
   }
   static double most_on_one(const Shape& shape) { return std::min({Each::most_on_one(shape)...}); }
+  static double opening_cost(const Cluster& cluster, Index m) {
+    return (Each::opening_cost(cluster, m) + ...);
+  }
   static bool no_freer(const Shape& one, const Shape& other) {
     return (Each::no_freer(one, other) && ...);
   }
@@ -29,7 +33,7 @@ struct AllOf {
   }
 };
 
-using Rules = AllOf<GateRule, CapacityRule, SelectorRule, PerMachineRule>;
+using Rules = AllOf<GateRule, CapacityRule, SelectorRule, PerMachineRule, PriceRule>;
 
 // The machines, in lists of those that no rule tells apart.
 Lists machine_kinds(const Cluster& cluster, const std::vector<Index>& machines);
@@ -37,6 +41,12 @@ Lists machine_kinds(const Cluster& cluster, const std::vector<Index>& machines);
 // If at most `most` machines are worth a look for the shape, those.
 std::optional<std::vector<Index>> few_candidates(const Cluster& cluster, const Shape& shape,
                                                  std::size_t most);
+
+// The one machine in service that a shape which must run can name, or kNoIndex. It is never empty.
+Index sole_machine(const Cluster& cluster, const Shape& shape);
+
+// Whether two members of the shape may join a machine in one move, each having been allowed alone.
+inline bool may_join_together(const Shape& shape) { return Rules::most_on_one(shape) == kInfinity; }
 
 // How many of a shape, up to `count`, could go to open machines if they took no room. The search
 // starts at `cursor`, and leaves that where it ended.

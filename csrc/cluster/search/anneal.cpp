@@ -5,13 +5,6 @@
 namespace congtax::cluster {
 namespace {
 
-// The first and last temperatures, in units of the gap for each member.
-constexpr double kHot = 0.4, kCold = 0.005;
-// A run has this many steps. Each multiplies the penalty of an overfull machine, and of the others
-// down to the resting one, which itself grows by kHardening over the run.
-constexpr double kSteps = 400, kRise = 1.02, kFall = 0.96, kHardening = 4;
-// The repair raises every penalty, or it would chase an overload round the machines for ever.
-constexpr double kRepairSteps = 120, kRepairRise = 1.2, kRepairMoves = 300;
 // A block has about so many members, and at least so many machines. A cluster that would make only
 // a few fits the cache as it is.
 constexpr double kBlockMembers = 4000, kBlockMachines = 250, kLeastBlocks = 4;
@@ -47,36 +40,10 @@ std::vector<Index> draw_targets(const Plan& plan, Random& random) {
   return draws;
 }
 
-struct Schedule {
-  double unit, resting;  // of the temperature, and the penalty at the start
-  double moves, steps;
-
-  void follow(SwapMoves swaps, double members, double first, double last, Control& control) const {
-    Pacer pacer(control);
-    swaps.adapt(1, 1, resting);
-    for (double step = first; step < last && !control.stopped(); ++step) {
-      const double progress = step / steps, pace = kSteps / steps;
-      swaps.run(unit * kHot * std::pow(kCold / kHot, progress), moves * members / steps, pacer);
-      swaps.adapt(std::pow(kRise, pace), std::pow(kFall, pace),
-                  resting * std::pow(kHardening, progress));
-    }
-  }
-
-  void repair(SwapMoves swaps, double members, Control& control) const {
-    Pacer pacer(control);
-    for (double step = 0; step < kRepairSteps && !control.stopped(); ++step) {
-      const Index overfull = swaps.adapt(kRepairRise, kRepairRise, resting);
-      if (overfull == 0) break;
-      // A cluster that is far too small would otherwise take longer to mend than to anneal.
-      swaps.repair(std::min(kRepairMoves, 16 + moves * members / (kRepairSteps * overfull)), pacer);
-    }
-  }
-};
-
 // The machines and the members of each block. A member that waits goes to any.
 std::pair<Lists, Lists> deal(const Placement& placement, Guide& guide, Index blocks,
                              Random& random) {
-  const std::vector<Index> machines = placement.cluster().machines_in_service();
+  const std::vector<Index> machines = placement.usable_machines();
   std::vector<Index> order = random.permutation(count_of(machines));
   const auto site = [&](Index i) -> Guide::Site& { return guide.sites[machines[i]]; };
   std::stable_sort(order.begin(), order.end(),
@@ -99,39 +66,41 @@ double resting_penalty(const Cluster& cluster, const Plan& plan) {
   double dearest = cluster.curve().slope(1).price;
   for (Index r = 0; r < plan.prices.size(); ++r) {
     const double machines = plan.classes.counts[r / cluster.width()];
-    dearest = std::max(dearest, std::min(plan.prices[r] * totals[r] / machines, kLargestPenalty));
+    dearest = std::max(dearest,
+                       std::min(plan.prices[r] * totals[r] / machines, annealing::kLargestPenalty));
   }
   return dearest > 0 ? dearest : 1;
 }
 
-void anneal(Placement& placement, const Plan& plan, double gap, double moves, std::uint64_t seed,
+void anneal(Placement& placement, const Plan& plan, double gap, double effort, std::uint64_t seed,
             Context context, bool keep_fit) {
   const Cluster& cluster = placement.cluster();
-  const double machines = count_of(cluster.machines_in_service()), members = cluster.members();
+  const double machines = count_of(placement.usable_machines()), members = cluster.members();
   if (machines == 0 || members == 0) return;
   Random random(seed, 4);
-  Guide guide(cluster, plan, draw_targets(plan, random));
-  const Schedule schedule{gap / members,
-                          keep_fit ? kLargestPenalty : resting_penalty(cluster, plan), moves,
-                          std::min(kSteps, std::ceil(moves))};
+  const annealing::Kind& kind = annealing::kCluster;
+  Guide guide(cluster, plan, draw_targets(plan, random),
+              keep_fit ? annealing::kLargestPenalty : resting_penalty(cluster, plan));
+  const double moves = effort * kind.moves(members, 1);
+  const annealing::Schedule schedule(kind.hot * gap / members, moves);
   const double possible = std::min(members / kBlockMembers, machines / kBlockMachines);
   const auto blocks = static_cast<Index>(possible < kLeastBlocks ? 1 : possible);
   const double stride =
-      std::ceil(schedule.steps * (blocks > 1 ? std::min(kMovesPerDeal / moves, 1.0) : 1));
-  for (double first = 0; first < schedule.steps && !context.control.stopped(); first += stride) {
+      std::ceil(schedule.steps() * (blocks > 1 ? std::min(kMovesPerDeal / moves, 1.0) : 1));
+  for (double first = 0; first < schedule.steps() && !context.control.stopped(); first += stride) {
     const std::pair<Lists, Lists> dealt = deal(placement, guide, blocks, random);
     const std::uint64_t stream = random.bits();
     parallel_for(blocks, context, [&](Index b, Index) {
       const Span<Index> own = dealt.second[b];
       if (own.empty() || context.control.stopped()) return;
-      schedule.follow({placement, guide, dealt.first[b], own, Random(stream, b)}, count_of(own),
-                      first, std::min(first + stride, schedule.steps), context.control);
+      SwapMoves swaps(placement, guide, dealt.first[b], own, Random(stream, b), moves);
+      schedule.follow(swaps, context.control, first, first + stride);
     });
   }
   if (context.control.stopped()) return;
   const std::pair<Lists, Lists> all = deal(placement, guide, 1, random);
-  schedule.repair({placement, guide, all.first[0], all.second[0], random}, members,
-                  context.control);
+  SwapMoves swaps(placement, guide, all.first[0], all.second[0], random, moves);
+  annealing::Schedule::repair(swaps, context.control);
   placement.recount();
 }
 

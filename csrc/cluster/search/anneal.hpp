@@ -13,10 +13,10 @@ namespace congtax::cluster {
 // The penalty that a machine has at rest, for each share of capacity that it is over.
 double resting_penalty(const Cluster& cluster, const Plan& plan);
 
-// Weighs about `moves` for each member, and then mends what is overfull as far as it can. `gap` is
-// the distance from the bound that is left to win. A run that is stopped leaves any state.
-// With `keep_fit`, no move may overfill a machine.
-void anneal(Placement& placement, const Plan& plan, double gap, double moves, std::uint64_t seed,
+// One run of allocation/schedule.hpp, scaled by `effort`, which then mends what is overfull as far
+// as it can. `gap` is the distance from the bound that is left to win. A run that is stopped leaves
+// any state. With `keep_fit`, no move may overfill a machine.
+void anneal(Placement& placement, const Plan& plan, double gap, double effort, std::uint64_t seed,
             Context context, bool keep_fit = false);
 
 }  // namespace congtax::cluster

@@ -1,6 +1,7 @@
 #include "cluster/search/fit.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "base/random.hpp"
 
@@ -8,11 +9,15 @@ namespace congtax::cluster {
 namespace {
 
 constexpr Index kMembersTried = 5;     // of each machine in an exchange, singly and in pairs
-constexpr Index kPartnersTried = 100;  // machines, in one step
-// Being over at all counts as this much more of a capacity, so that fewer machines are over.
-constexpr double kOverAtAll = 0.01;
-// A weight that is stuck rises by this share, and all fall back by the other now and then.
-constexpr double kWeightRise = 0.2, kWeightsKept = 0.9;
+constexpr Index kPartnersTried = 128;  // machines, in one step
+constexpr Index kVisitsPerSample =
+    4;  // after which other members of a crowded machine get their turn
+// Being over at all counts as this much more of a capacity, so that fewer machines are over. A
+// weight that is stuck rises by the second share. Both are for two members to a machine: with more,
+// smaller exchanges can be found, and the first falls with their square and the second with their
+// number.
+constexpr double kOverAtAll = 0.06, kWeightRise = 0.6;
+constexpr double kWeightsKept = 0.9;                // now and then, all fall back to this share
 constexpr double kLongestRun = 6, kProgress = 0.9;  // times the work, while the excess falls so
 
 class FitSearch {
@@ -21,35 +26,38 @@ class FitSearch {
       : placement_(placement),
         cluster_(placement.cluster()),
         width_(cluster_.width()),
-        machines_(cluster_.machines_in_service()),
         random_(seed, 5),
-        weights_(cluster_.machines().size() * width_, 1),
-        excesses_(cluster_.machines().size()),
+        sides_(cluster_.machines().size()),
         best_(placement.places()) {
+    const std::vector<Index> usable = placement.usable_machines();
+    for (const Index i : random_.permutation(count_of(usable))) machines_.push_back(usable[i]);
     for (const Index m : machines_) refresh(m);
     least_ = excess_;
+    double members = 0;
+    for (const Index m : machines_) members += count_of(placement.residents(m));
+    const double coarseness = std::min(2 * count_of(machines_) / std::max(members, 1.0), 1.0);
+    toll_ = kOverAtAll * coarseness * coarseness;
+    rise_ = 1 + kWeightRise * coarseness;
   }
 
-  void run(double work, Control& control) {
+  double run(double work, Control& control) {
     Pacer pacer(control);
     double until = work, milestone = least_;
     for (Index steps = 1; !overfull_.empty() && work_ < until && !pacer.stopped_after(256);
          ++steps) {
       const Index m = overfull_.pop();
-      if (excesses_[m] == 0) continue;
+      if (sides_[m].excess == 0) continue;
       if (!exchange_from(m)) raise_weights(m);
       refresh(m);
-      if (steps % (count_of(machines_) + 16) == 0) {
-        for (double& weight : weights_) weight = 1 + kWeightsKept * (weight - 1);
-      }
+      if (steps % (count_of(machines_) + 16) == 0) ease_weights();
       if (excess_ < least_) keep();
       if (least_ < kProgress * milestone) {
         milestone = least_;
         until = std::min(work_ + work, kLongestRun * work);
       }
     }
-    if (!overfull_.empty()) return placement_.assign(best_);
-    placement_.recount();
+    overfull_.empty() ? placement_.recount() : placement_.assign(best_);
+    return work_;
   }
 
  private:
@@ -58,18 +66,21 @@ class FitSearch {
     Index count;
     Resident members[2];
   };
+  struct Cell {
+    double room, inverse, weight;  // the second is 1 / capacity
+  };
   // A machine's parcels, the empty one first, with a row of demands for each.
   struct Side {
-    Index machine;
     std::vector<Parcel> parcels;
-    std::vector<double> demands, rooms, weights;  // the last for a unit of excess
-    std::vector<double> tolls;                    // for being over at all
+    std::vector<double> demands;
+    std::vector<Cell> cells;
+    double excess = 0;      // the true one
+    Index visits_left = 0;  // before the parcels are made again
   };
 
   void refresh(Index m) {
     const double now = placement_.weigh(m).excess;
-    excess_ += now - excesses_[m];
-    excesses_[m] = now;
+    excess_ += now - std::exchange(sides_[m].excess, now);
     if (now > 0) overfull_.add(m);
   }
 
@@ -82,16 +93,23 @@ class FitSearch {
   }
 
   void raise_weights(Index m) {
-    for (Index d = 0; d < width_; ++d) {
-      double& weight = weights_[m * width_ + d];
-      if (placement_.room(m, d) < 0) weight = std::min(weight * (1 + kWeightRise), 1e12);
+    for (Cell& cell : sides_[m].cells) {
+      if (cell.room < 0) cell.weight = std::min(cell.weight * rise_, 1e12);
     }
   }
 
-  void describe(Index m, Side& side) {
+  void ease_weights() {
+    for (const Index m : machines_) {
+      for (Cell& cell : sides_[m].cells) cell.weight = 1 + kWeightsKept * (cell.weight - 1);
+    }
+  }
+
+  const Side& visit(Index m) {
+    Side& side = sides_[m];
+    if (side.visits_left > 0) return --side.visits_left, side;
     const std::vector<Resident>& there = placement_.residents(m);
     const Index all = count_of(there), count = std::min(all, kMembersTried);
-    side.machine = m;
+    side.visits_left = all > count ? kVisitsPerSample : kNoIndex;
     side.parcels.assign(1, {});
     // Some from a random start, at a random stride.
     const Index first = random_.below(all),
@@ -99,7 +117,7 @@ class FitSearch {
     for (Index i = 0; i < count; ++i) {
       const Resident one = there[(first + i * stride) % all];
       side.parcels.push_back({1, {one}});
-      for (Index k = 0; k < i; ++k)
+      for (Index k = 0; k < i && all > 2; ++k)
         side.parcels.push_back({2, {one, there[(first + k * stride) % all]}});
     }
     side.demands.assign(side.parcels.size() * width_, 0);
@@ -111,19 +129,21 @@ class FitSearch {
       }
       row += width_;
     }
-    for (auto* values : {&side.rooms, &side.weights, &side.tolls}) values->resize(width_);
+    side.cells.resize(width_, {0, 0, 1});
     for (Index d = 0; d < width_; ++d) {
-      side.rooms[d] = placement_.room(m, d);
-      side.weights[d] = weights_[m * width_ + d] / std::max(cluster_.capacity(m)[d], kLeastSize);
-      side.tolls[d] = weights_[m * width_ + d] * kOverAtAll;
+      side.cells[d].room = placement_.room(m, d);
+      side.cells[d].inverse = 1 / std::max(cluster_.capacity(m)[d], kLeastSize);
     }
+    work_ += 2 * count_of(side.parcels);
+    return side;
   }
 
   double energy(const Side& side, const double* joining, const double* leaving) const {
     double sum = 0;
     for (Index d = 0; d < width_; ++d) {
-      const double over = joining[d] - leaving[d] - side.rooms[d];
-      sum += if_positive(over, side.tolls[d] + side.weights[d] * over);
+      const Cell& cell = side.cells[d];
+      const double over = joining[d] - leaving[d] - cell.room;
+      sum += if_positive(over, cell.weight * (toll_ + cell.inverse * over));
     }
     return sum;
   }
@@ -131,43 +151,50 @@ class FitSearch {
   bool may_go(const Parcel& parcel, Index m) const {
     const Resident* members = parcel.members;
     if (parcel.count == 2 && members[0].shape == members[1].shape &&
-        Rules::most_on_one(cluster_.shapes()[members[0].shape]) < kInfinity)
+        !may_join_together(cluster_.shapes()[members[0].shape]))
       return false;
     return std::all_of(members, members + parcel.count,
                        [&](Resident who) { return placement_.allows(who, m); });
   }
 
-  // Returns whether an exchange lowered the weighted excess.
+  // Makes the best exchange with the first partner that has one which lowers the weighted excess.
   bool exchange_from(Index m) {
-    describe(m, own_);
-    const double* none = own_.demands.data();
-    const double before = energy(own_, none, none);
+    if (sides_[m].visits_left <= kVisitsPerSample) sides_[m].visits_left = 0;
+    const Side& own = visit(m);
+    const double* none = own.demands.data();
+    const double before = energy(own, none, none);
+    reliefs_.clear();  // the most that each parcel's leaving can gain here
+    for (Index a = 0; a < own.parcels.size(); ++a)
+      reliefs_.push_back(energy(own, none, none + a * width_) - before);
     double least = -1e-9 * before;
     Parcel out{}, back{};
     Index partner = kNoIndex;
     const Index all = count_of(machines_), first = random_.below(all);
-    for (Index i = 0; i < std::min(all, kPartnersTried) && least > -before; ++i) {
-      const Index other = machines_[all > kPartnersTried ? random_.below(all) : (first + i) % all];
-      if (other == m) continue;
-      describe(other, other_);
-      const double both = before + energy(other_, none, none);
-      work_ += count_of(own_.parcels) * count_of(other_.parcels);
-      for (Index a = 1; a < own_.parcels.size(); ++a) {
-        const double* leaving = own_.demands.data() + a * width_;
-        for (Index b = 0; b < other_.parcels.size(); ++b) {
-          const double* joining = other_.demands.data() + b * width_;
-          const double change =
-              energy(own_, joining, leaving) + energy(other_, leaving, joining) - both;
-          if (change >= least || !may_go(own_.parcels[a], other) || !may_go(other_.parcels[b], m))
+    for (Index i = 0; i < std::min(all, kPartnersTried) && partner == kNoIndex; ++i) {
+      const Index k = machines_[first + i < all ? first + i : first + i - all];
+      if (k == m) continue;
+      const Side& other = visit(k);
+      const double there = other.excess > 0 ? energy(other, none, none) : 0;
+      work_ += 2;
+      for (Index a = 1; a < own.parcels.size(); ++a) {
+        if (reliefs_[a] - there >= least) continue;
+        const double* leaving = none + a * width_;
+        work_ += count_of(other.parcels);
+        for (Index b = 0; b < other.parcels.size(); ++b) {
+          const double* joining = other.demands.data() + b * width_;
+          double change = energy(other, leaving, joining) - there;
+          if (change + reliefs_[a] >= least) continue;
+          change += energy(own, joining, leaving) - before;
+          if (change >= least || !may_go(own.parcels[a], k) || !may_go(other.parcels[b], m))
             continue;
           least = change;
-          out = own_.parcels[a];
-          back = other_.parcels[b];
-          partner = other;
+          out = own.parcels[a];
+          back = other.parcels[b];
+          partner = k;
         }
       }
     }
-    work_ += 1;
+    work_ += count_of(own.parcels);
     if (partner == kNoIndex) return false;
     for (const auto& [parcel, to] : {std::pair{out, partner}, {back, m}}) {
       for (Index i = 0; i < parcel.count; ++i) {
@@ -175,6 +202,7 @@ class FitSearch {
         moved_.add(parcel.members[i].member);
       }
     }
+    sides_[m].visits_left = sides_[partner].visits_left = 0;
     refresh(partner);
     return true;
   }
@@ -182,11 +210,12 @@ class FitSearch {
   Placement& placement_;
   const Cluster& cluster_;
   const std::size_t width_;
-  const std::vector<Index> machines_;
+  std::vector<Index> machines_;  // shuffled
   Random random_;
-  std::vector<double> weights_, excesses_;  // a row for each machine, and its true excess
-  SlotQueue overfull_;                      // may hold some that no longer are
-  Side own_, other_;
+  std::vector<Side> sides_;  // for each machine
+  std::vector<double> reliefs_;
+  SlotQueue overfull_;  // may hold some that no longer are
+  double toll_, rise_;
   double excess_ = 0, least_ = 0, work_ = 0;
   std::vector<Index> best_;  // the places at the least excess
   SlotQueue moved_;          // members, since then
@@ -223,8 +252,8 @@ bool fit_first_decreasing(Placement& placement, Scan& scan, std::vector<Index> m
   return false;
 }
 
-void search_for_fit(Placement& placement, double work, std::uint64_t seed, Control& control) {
-  FitSearch(placement, seed).run(work, control);
+double search_for_fit(Placement& placement, double work, std::uint64_t seed, Control& control) {
+  return FitSearch(placement, seed).run(work, control);
 }
 
 }  // namespace congtax::cluster

@@ -16,7 +16,8 @@ bool fit_first_decreasing(Placement& placement, Scan& scan, std::vector<Index> m
                           Control& control);
 
 // Moves the members that are on machines, for about `work` exchanges weighed, and several times
-// that while the excess keeps falling. It leaves the state with the least excess.
-void search_for_fit(Placement& placement, double work, std::uint64_t seed, Control& control);
+// that while the excess keeps falling. It leaves the state with the least excess, and returns the
+// work done.
+double search_for_fit(Placement& placement, double work, std::uint64_t seed, Control& control);
 
 }  // namespace congtax::cluster

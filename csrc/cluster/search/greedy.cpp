@@ -51,4 +51,25 @@ void place_greedily(Placement& placement, Scan& scan, Span<Index> members, Contr
   }
 }
 
+void shed_overloads(Placement& placement, double penalty, bool all) {
+  for (const Index m : placement.overfull().list()) {
+    while (placement.weigh(m).excess > 0) {
+      std::tuple<double, Index, Index> best{kInfinity, kNoIndex, kUnplaced};
+      for (const Resident& who : placement.residents(m)) {
+        const bool waits = placement.allows(who, kWaiting) || placement.lingers(who.member);
+        if (!waits && !all) continue;
+        const Index to = all ? kUnplaced : kWaiting;
+        const Change change = placement.leaving(who.member) + placement.joining(who.member, to);
+        // One that is to be placed again is the easier to place the smaller it is.
+        const double rank =
+            all ? placement.cluster().bulk(placement.shape(who.member)) / -change.excess
+                : change.cost + penalty * change.excess;
+        if (change.excess < 0) best = std::min(best, {rank, who.member, to});
+      }
+      if (std::get<1>(best) == kNoIndex) break;
+      placement.move(std::get<1>(best), std::get<2>(best));
+    }
+  }
+}
+
 }  // namespace congtax::cluster

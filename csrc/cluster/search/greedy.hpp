@@ -17,4 +17,8 @@ void sort_largest_first(const Placement& placement, std::vector<Index>& members)
 void place_greedily(Placement& placement, Scan& scan, Span<Index> members, Control& control,
                     bool may_stop = false);
 
+// Takes members off overfull machines, the cheapest to spare first, with their excess at the
+// `penalty`. They wait if they may; with `all`, those that must run are left unplaced too.
+void shed_overloads(Placement& placement, double penalty, bool all = false);
+
 }  // namespace congtax::cluster

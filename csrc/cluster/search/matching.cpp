@@ -1,6 +1,7 @@
 #include "cluster/search/matching.hpp"
 
 #include <map>
+#include <utility>
 
 namespace congtax::cluster {
 namespace {
@@ -95,6 +96,22 @@ void match_to_reported(const Placement& placement, std::vector<Index>& places) {
   const Lists equal = Lists::of_owners(shapes, count_of(cluster.shapes()));
   for (Index shape = 0; shape < equal.size(); ++shape)
     match_members(placement, equal[shape], places);
+}
+
+void return_home(Placement& placement) {
+  constexpr int kMostPasses = 8;  // each return makes room for others
+  bool moved = true;
+  for (int pass = 0; pass < kMostPasses && std::exchange(moved, false); ++pass) {
+    for (const Index member : placement.members()) {
+      const Index home = placement.home(member);
+      if (home == kNoIndex || home == placement[member].at ||
+          !placement.has_room(home, placement.shape(member)) || !placement.allows(member, home) ||
+          (placement.leaving(member) + placement.joining(member, home)).cost > 0)
+        continue;
+      placement.move(member, home);
+      moved = true;
+    }
+  }
 }
 
 }  // namespace congtax::cluster

@@ -21,13 +21,6 @@ constexpr double kSwappingMembers = 1000;  // up to here, every change pays for 
 
 }  // namespace
 
-double Rebalancer::migrations() const {
-  double count = 0;
-  for (const Index member : backlog_.unreported)
-    count += placement_[member].may_stay && placement_[member].at != placement_[member].reported;
-  return count;
-}
-
 bool Rebalancer::is_placed(Index member) const {
   return placement_.holds(member) && placement_[member].at != kUnplaced;
 }
@@ -182,6 +175,19 @@ bool Rebalancer::work_on(SlotQueue& queue, double count, MoveFinder& finder, Con
   return made;
 }
 
+// Returns whether it made a move.
+bool Rebalancer::consolidate(Consolidator& consolidator, MoveFinder& finder, double looks,
+                             Control& control) {
+  if (!placement_.cluster().has_prices() || control.stopped()) return false;
+  consolidator.open_machines(control);
+  finder.migrations_left -=
+      consolidator.empty_machines(backlog_.closable, looks, finder.migrations_left, control);
+  const bool made = !placement_.journal().empty();
+  backlog_.take_in(placement_);
+  if (made) start_waiting(control);
+  return made;
+}
+
 // Goes through the backlog without moving anybody, until it finds a move that gains.
 bool Rebalancer::could_gain(MoveFinder& finder, double looks, Control& control) {
   if (!witness_.empty()) {
@@ -213,6 +219,7 @@ bool Rebalancer::run(live::Budget budget, double changes, double sought, Control
   if (budget.penalty < work.penalty || budget.evict > work.evicted) {
     work.overfull.add_all(placement_.overfull());
     retry_waiting(kInfinity);
+    if (placement_.cluster().has_prices()) work.closable.add_all(placement_.machines_in_use());
   }
   work.penalty = budget.penalty;
   work.evicted = budget.evict;
@@ -228,12 +235,24 @@ bool Rebalancer::run(live::Budget budget, double changes, double sought, Control
     work_on(free_to_move, kInfinity, finder, control);
   }
 
+  // The move that the last budget kept back. The backlog might not lead to it again.
+  if (const Change change = finder.weigh(witness_);
+      !witness_.empty() && finder.migrations_left > 0 && change.improves() &&
+      change.migrations <= finder.migrations_left) {
+    for (const Step& step : std::exchange(witness_, {})) placement_.move(step.member, step.to);
+    finder.migrations_left -= change.migrations;
+    backlog_.take_in(placement_);
+  }
+
   const double seen = kMembersPerMove * sought;
   const double batch = budget.moves < kInfinity ? std::max(seen, kLeastBatch) : kSmallBatch;
   if (!resumes) enlist_in_turn(seen - work.hopeful.size());
   if (!resumes) retry_waiting(seen);
   const auto may_go_on = [&] { return finder.migrations_left > 0 && !control.stopped(); };
   while (finder.migrations_left > 0 && !work.deferred.empty()) work.needy.add(work.deferred.pop());
+  Consolidator consolidator(placement_, scan_, budget.penalty);
+  const double looks = budget.moves == 0 ? 0 : sought > 0 ? kInfinity : kLooksPerChange * changes;
+  bool is_due = true;  // to consolidate, as it is after any round of moves
   while (may_go_on()) {
     start_waiting(control);
     enlist_needy();
@@ -242,17 +261,24 @@ bool Rebalancer::run(live::Budget budget, double changes, double sought, Control
         retry_waiting(seen);
       continue;
     }
+    if (std::exchange(is_due, false) && consolidate(consolidator, finder, looks, control)) {
+      is_due = true;
+      continue;
+    }
     enlist_hopeful(finder, batch);
     if (work.hopeful.empty()) {
       if (finder.swaps || sought == 0 || resumes) break;
       finder.swaps = true;
       enlist_in_turn(seen);
     }
-    work_on(work.hopeful, batch, finder, control);
+    is_due = work_on(work.hopeful, batch, finder, control);
+  }
+  while (finder.migrations_left <= 0 && consolidate(consolidator, finder, 0, control)) {
   }
   if (control.stopped()) return false;
   finder.migrations_left = budget.moves > 0 ? budget.moves : kInfinity;
-  const bool left = could_gain(finder, kLeastLooks + kLooksPerChange * changes + seen, control);
+  const bool left = consolidator.could_empty(work.closable, finder.migrations_left, control) ||
+                    could_gain(finder, kLeastLooks + kLooksPerChange * changes + seen, control);
   cut_short_ = control.status() != Status::converged;
   return !left;
 }

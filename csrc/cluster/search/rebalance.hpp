@@ -2,9 +2,11 @@
 //
 // Newcomers are placed, and room that opens starts those who wait, whatever the budget. Then come
 // the members of overfull machines and those who need room made, and last those who might find a
-// cheaper machine. Each move adds its two machines to the backlog, and it ends when that is empty.
+// cheaper machine. Before those, machines with a price are emptied. Each move adds its two machines
+// to the backlog, and it ends when that is empty.
 #pragma once
 
+#include "cluster/search/consolidate.hpp"
 #include "cluster/search/room.hpp"
 #include "cluster/state/backlog.hpp"
 
@@ -19,7 +21,7 @@ class Rebalancer {
   // Beyond the backlog, it looks for `sought` good moves anywhere. `changes` pay for trying again
   // what failed before. Returns whether nothing is left that more budget or time would do.
   bool run(live::Budget budget, double changes, double sought, Control& control);
-  double migrations() const;
+  double migrations() const { return placement_.migrations(backlog_.unreported); }
   Scan& scan() { return scan_; }
 
  private:
@@ -32,6 +34,7 @@ class Rebalancer {
   void enlist_in_turn(double count);
   void retry_waiting(double count);
   bool work_on(SlotQueue& queue, double count, MoveFinder& finder, Control& control);
+  bool consolidate(Consolidator& consolidator, MoveFinder& finder, double looks, Control& control);
   bool could_gain(MoveFinder& finder, double looks, Control& control);
 
   Placement& placement_;

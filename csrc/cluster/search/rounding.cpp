@@ -6,7 +6,10 @@ void round_plan(Placement& placement, const Plan& plan, Span<Index> members, dou
                 Control& control) {
   constexpr Index kWindow = 96;         // machines that a member looks at; it moves on with each
   constexpr double kMisfitShare = 0.1;  // of a full dimension's cost; less is left to annealing
-  const Lists machines = Lists::of_owners(plan.classes.of_machine, plan.classes.size());
+  std::vector<Index> classes = plan.classes.of_machine;
+  for (Index m = 0; m < classes.size(); ++m)
+    classes[m] = placement.is_usable(m) ? classes[m] : kNoIndex;
+  const Lists machines = Lists::of_owners(classes, plan.classes.size());
   std::vector<double> given(plan.amounts.size());
   std::vector<Index> cursors(machines.size());
   const RealCurve& curve = placement.cluster().curve();

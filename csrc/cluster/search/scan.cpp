@@ -5,12 +5,24 @@
 
 namespace congtax::cluster {
 
+double Scan::leaning(Index m) const {
+  constexpr double kTinyShare = 1e-11;  // of the price
+  const Cluster& cluster = placement_.cluster();
+  if (cluster.least_price() == 0) return 0;
+  const double room =
+      cluster.machine_names.size() * cluster.bulk([&](Index d) { return placement_.room(m, d); });
+  const double filled = 1 / (1 + std::max(room, 0.0));
+  return kTinyShare * cluster.least_price() *
+         (placement_.residents(m).empty() ? 1 + filled : 1 - filled);
+}
+
 // The columns come in whole blocks, and a slot without a machine has a barrier.
 void Scan::prepare(const Shape& shape) {
   const Cluster& cluster = placement_.cluster();
   if (columns_.size() != cluster.width() || shuffled_.size() != blocks()) {
     shuffled_ = Random(0).permutation(blocks());
     barriers_.resize(blocks() * kBlock, kInfinity);
+    leanings_.resize(barriers_.size());
     columns_.resize(cluster.width());
     for (Column& column : columns_) {
       for (auto* values : {&column.rooms, &column.slopes, &column.bends, &column.inverses})
@@ -20,7 +32,10 @@ void Scan::prepare(const Shape& shape) {
   const RealCurve& curve = cluster.curve();
   while (!placement_.changed.empty()) {
     const Index m = placement_.changed.pop();
-    barriers_[m] = cluster.machines()[m].gate == Gate::open ? 0 : kInfinity;
+    const bool open = cluster.machines()[m].gate == Gate::open && placement_.is_usable(m);
+    const double price = placement_.residents(m).empty() ? placement_.opening_cost(m) : 0;
+    leanings_[m] = leaning(m);
+    barriers_[m] = open ? price + leanings_[m] : kInfinity;
     for (Index d = 0; d < columns_.size(); ++d) {
       const double capacity = cluster.capacity(m)[d], inverse = capacity > 0 ? 1 / capacity : 0;
       const Slope slope = curve.slope(placement_.load(m, d) * inverse);
@@ -95,12 +110,13 @@ Scan::Found Scan::best(Index member, double limit, Index count) {
   Found found{kNoIndex, limit};
   const auto consider = [&](Index m, bool exact, double added) {
     if (!is_open_to(member, m)) return;
-    if (!exact) added = placement_.joining(member, m).cost;
+    if (!opens_ && placement_.residents(m).empty() && placement_.opening_cost(m) > 0) return;
+    if (!exact) added = placement_.joining(member, m).cost + leanings_[m];
     if (added < found.added) found = {m, added};
   };
   if (const auto few = few_candidates(cluster, shape, blocks() / 2)) {
     for (const Index m : *few) {
-      if (barriers_[m] == 0 && placement_.has_room(m, shape)) consider(m, false, 0);
+      if (barriers_[m] < kInfinity && placement_.has_room(m, shape)) consider(m, false, 0);
     }
     return found;
   }
@@ -114,6 +130,13 @@ Scan::Found Scan::best(Index member, double limit, Index count) {
       }
     }
   });
+  return found;
+}
+
+Scan::Found Scan::best_in_use(Index member, double limit) {
+  opens_ = false;
+  const Found found = best(member, limit);
+  opens_ = true;
   return found;
 }
 

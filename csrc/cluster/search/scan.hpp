@@ -18,8 +18,11 @@ class Scan {
 
   // Among the other open machines with room, the one to which the member adds least, if that is
   // under `limit`. With fewer `blocks` than there are, it looks at a sample that moves on each
-  // time.
+  // time. Where machines have prices, ties go to the one with least room, or to the largest that is
+  // empty.
   Found best(Index member, double limit = kInfinity, Index blocks = kNoIndex);
+  // The same, without the empty machines that have a price.
+  Found best_in_use(Index member, double limit);
   // The first of those, or kNoIndex.
   Index first(Index member);
   // The few that allow it and lack least room, and then those to which it adds least.
@@ -41,6 +44,7 @@ class Scan {
     const double *slopes, *bends, *rooms, *inverses;
   };
 
+  double leaning(Index m) const;
   void prepare(const Shape& shape);
   bool is_open_to(Index member, Index m) const;
   template <class Visit>
@@ -51,9 +55,12 @@ class Scan {
 
   Placement& placement_;
   std::vector<Column> columns_;
-  std::vector<double> barriers_;  // for each machine: infinite unless it is open
+  std::vector<double>
+      barriers_;  // for each machine: what any member adds; infinite unless it is open
+  std::vector<double> leanings_;  // the tiny part of that which breaks ties
   std::vector<Term> terms_;       // the dimensions that the member needs
   std::vector<Index> shuffled_;   // blocks
+  bool opens_ = true;             // whether a pass may pay a machine's price
   Index cursor_ = 0;              // among those
 };
 

@@ -7,14 +7,16 @@ namespace {
 constexpr Index kOfOverfull = 4, kOfWaiting = 1;
 // Of each 16 targets, so many are in the member's own class, and anywhere; one is to wait.
 constexpr Index kToOwnClass = 4, kToAny = 2;
-constexpr Index kAhead = 8;       // members that are fetched before their turn
-constexpr double kHopeless = 16;  // temperatures; it saves most of the logarithms
+constexpr double kLeastRepairs = 16,
+                 kMostRepairs = 1000;  // moves for an overfull machine, in a step
+constexpr Index kAhead = 8;            // members that are fetched before their turn
+constexpr double kHopeless = 16;       // temperatures; it saves most of the logarithms
 
 }  // namespace
 
-Guide::Guide(const Cluster& cluster, const Plan& plan, std::vector<Index> drawn)
-    : draws(std::move(drawn)), classes(plan.classes.size()) {
-  for (const Index k : plan.classes.of_machine) sites.emplace_back().of_class = k;
+Guide::Guide(const Cluster& cluster, const Plan& plan, std::vector<Index> drawn, double penalty)
+    : draws(std::move(drawn)), first_penalty(penalty), classes(plan.classes.size()) {
+  for (const Index k : plan.classes.of_machine) sites.push_back({0, penalty, k});
   for (const Shape& shape : cluster.shapes()) {
     briefs.push_back(
         {shape.wait_cost, plan.of_shape[briefs.size()], SelectorRule::candidate_lists(shape)});
@@ -23,12 +25,13 @@ Guide::Guide(const Cluster& cluster, const Plan& plan, std::vector<Index> drawn)
 }
 
 SwapMoves::SwapMoves(Placement& placement, Guide& guide, Span<Index> machines, Span<Index> members,
-                     Random random)
+                     Random random, double moves)
     : placement_(placement),
       guide_(guide),
       machines_(machines),
       members_(members),
       random_(random),
+      moves_(moves),
       next_(random_.below(count_of(members))) {
   std::vector<Index> classes;
   for (const Index m : machines) {
@@ -37,6 +40,7 @@ SwapMoves::SwapMoves(Placement& placement, Guide& guide, Span<Index> machines, S
   }
   of_class_ = Lists::of_owners(classes, guide.classes);
   for (Index& item : of_class_.items) item = machines[item];
+  adapt(annealing::Penalties::unchanged());
 }
 
 void SwapMoves::refresh(Index m) {
@@ -46,12 +50,11 @@ void SwapMoves::refresh(Index m) {
   site.overfull = now.excess > 0;
 }
 
-Index SwapMoves::adapt(double if_overfull, double otherwise, double least) {
+bool SwapMoves::adapt(const annealing::Penalties& penalties) {
   overfull_.clear();
   for (const Index m : machines_) {
     Guide::Site& site = guide_.sites[m];
-    site.penalty = std::clamp(site.penalty * (site.overfull ? if_overfull : otherwise), least,
-                              std::max(least, kLargestPenalty));
+    site.penalty = penalties.next(site.penalty, guide_.first_penalty, site.overfull);
     if (!site.overfull) continue;
     refresh(m);
     overfull_.push_back(m);
@@ -60,11 +63,11 @@ Index SwapMoves::adapt(double if_overfull, double otherwise, double least) {
   for (const Index member : members_) {
     if (placement_[member].at == kWaiting) waiting_.push_back(member);
   }
-  return count_of(overfull_);
+  return overfull_.empty();
 }
 
 void SwapMoves::run(double temperature, double moves, Pacer& pacer) {
-  for (; moves > 0 && !pacer.stopped_after(4); --moves) {
+  for (moves *= count_of(members_); moves > 0 && !pacer.stopped_after(4); --moves) {
     const std::uint64_t dice = random_.bits();
     const Index source = dice & 15;
     next_ = next_ + 1 < members_.size() ? next_ + 1 : 0;
@@ -80,7 +83,10 @@ void SwapMoves::run(double temperature, double moves, Pacer& pacer) {
   }
 }
 
-void SwapMoves::repair(double moves, Pacer& pacer) {
+void SwapMoves::descend(Pacer& pacer) {
+  const double affordable =
+      moves_ * count_of(members_) / (annealing::kRepairSteps * (1 + count_of(overfull_)));
+  const double moves = std::min(kMostRepairs, kLeastRepairs + affordable);
   for (const Index m : overfull_) {
     for (double i = 0; i < moves && guide_.sites[m].overfull && !pacer.stopped_after(4); ++i) {
       const Index member = any_of(placement_.residents(m)).member;
@@ -150,7 +156,7 @@ void SwapMoves::attempt(Index member, Index way, double temperature) {
   if (std::min(changes[1], changes[2]) < changes[0] && placement_.allows(back[0], from)) {
     if (changes[1] < changes[0]) returning = 1;
     const Shape& first = placement_.cluster().shapes()[back[0].shape];
-    const bool may_share = back[0].shape != back[1].shape || Rules::most_on_one(first) == kInfinity;
+    const bool may_share = back[0].shape != back[1].shape || may_join_together(first);
     if (changes[2] < changes[returning] && may_share && placement_.allows(back[1], from))
       returning = 2;
   }

@@ -5,13 +5,12 @@
 // swaps then spread its excess over the small gaps elsewhere.
 #pragma once
 
+#include "allocation/schedule.hpp"
 #include "base/random.hpp"
 #include "cluster/bound/plan.hpp"
 #include "cluster/state/placement.hpp"
 
 namespace congtax::cluster {
-
-inline constexpr double kLargestPenalty = 1e150;
 
 // What all blocks share. Each writes only to the entries of its own machines.
 struct Guide {
@@ -28,26 +27,28 @@ struct Guide {
     Index of_class, lists;  // the class of jobs, and how many lists of candidates it has
   };
 
-  Guide(const Cluster& cluster, const Plan& plan, std::vector<Index> drawn);
+  Guide(const Cluster& cluster, const Plan& plan, std::vector<Index> drawn, double penalty);
 
   std::vector<Site> sites;      // for each machine
   std::vector<Brief> briefs;    // for each shape
   std::vector<double> demands;  // a row for each shape
   std::vector<Index> draws;     // kDraws classes of machines for each class of jobs
-  Index classes;                // of machines
+  double first_penalty;
+  Index classes;  // of machines
 };
 
-class SwapMoves {
+class SwapMoves final : public annealing::Moves {
  public:
-  // The members are those on the machines, and some that wait. Neither list is empty.
+  // The members are those on the machines, and some that wait. Neither list is empty. A repair
+  // takes no longer than the run's `moves` for each.
   SwapMoves(Placement& placement, Guide& guide, Span<Index> machines, Span<Index> members,
-            Random random);
+            Random random, double moves);
 
-  // Multiplies the penalties, and lists what needs most attention. Returns how many are overfull.
-  Index adapt(double if_overfull, double otherwise, double least);
-  void run(double temperature, double moves, Pacer& pacer);
-  // Tries only the members of overfull machines, with up to `moves` for each machine.
-  void repair(double moves, Pacer& pacer);
+  void run(double temperature, double moves, Pacer& pacer) override;
+  // Tries only the members of overfull machines.
+  void descend(Pacer& pacer) override;
+  // It also lists what needs most attention.
+  bool adapt(const annealing::Penalties& penalties) override;
 
  private:
   template <class Items>
@@ -64,7 +65,8 @@ class SwapMoves {
   Lists of_class_;  // the block's machines
   Random random_;
   std::vector<Index> overfull_, waiting_;  // machines and members, as of the last `adapt`
-  Index next_;                             // members are visited in turn
+  const double moves_;
+  Index next_;  // members are visited in turn
 };
 
 }  // namespace congtax::cluster

@@ -13,7 +13,7 @@ struct Backlog {
       const Member& member = placement[step.member];
       if (!seen_.add(step.member) || member.at == step.from) continue;
       unreported.add(step.member);
-      if (is_machine(step.from)) opened.add(step.from), vacated.add(step.from);
+      if (is_machine(step.from)) note_room(placement, step.from);
       if (is_machine(member.at)) note_load(placement, member.at);
       if (is_machine(step.from) && placement.weigh(step.from).excess > 0) overfull.add(step.from);
       if (member.at == kWaiting) wanting.add(member.shape);
@@ -24,16 +24,21 @@ struct Backlog {
   }
   void note_load(const Placement& placement, Index m) {
     (placement.weigh(m).excess > 0 ? overfull : filled).add(m);
+    if (placement.cluster().has_prices()) closable.add(m);
   }
-  void note_machine(const Placement& placement, Index m) {
+  void note_room(const Placement& placement, Index m) {
     opened.add(m);
     vacated.add(m);
+    if (placement.cluster().has_prices()) closable.add(m);
+  }
+  void note_machine(const Placement& placement, Index m) {
+    note_room(placement, m);
     note_load(placement, m);
   }
   // A whole solve leaves nothing to look for nearby.
   void clear_search() {
     for (SlotQueue* queue : {&unplaced, &needy, &hopeful, &deferred, &opened, &vacated, &overfull,
-                             &filled, &startable, &wanting})
+                             &filled, &closable, &startable, &wanting})
       queue->clear();
     draws = penalty = 0;
     evicted = true;
@@ -48,11 +53,12 @@ struct Backlog {
   // Machines.
   SlotQueue opened, vacated;   // whose new room is to be offered to the needy, and to the others
   SlotQueue overfull, filled;  // whose residents are to become needy, or hopeful
+  SlotQueue closable;          // that might be emptied, to save their price
   // Shapes, of members that wait.
   SlotQueue startable;  // that may gain by starting as things are
   SlotQueue wanting;    // that are to look for room that others could make
   double draws = 0;     // how many members are to be shown the vacated machines
-  // The strictest terms under which a search has failed that has not been made again since.
+  // The terms of the last update. Under easier ones, searches that failed are made again.
   double penalty = 0;
   bool evicted = true;
 

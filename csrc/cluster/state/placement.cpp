@@ -76,6 +76,35 @@ std::vector<Index> Placement::places() const {
   return found;
 }
 
+void Placement::choose(const std::vector<Index>& machines) {
+  std::vector<char> chosen(residents_.size());
+  for (const Index m : machines) chosen[m] = true;
+  for (Index m = 0; m < chosen.size(); ++m) {
+    if (chosen_.empty() || chosen[m] != chosen_[m]) changed.add(m);
+  }
+  chosen_ = std::move(chosen);
+}
+
+void Placement::lift_choice() {
+  for (Index m = 0; m < chosen_.size(); ++m) changed.add(m);
+  chosen_.clear();
+}
+
+std::vector<Index> Placement::usable_machines() const {
+  std::vector<Index> found = cluster_->machines_in_service();
+  found.erase(std::remove_if(found.begin(), found.end(), [&](Index m) { return !is_usable(m); }),
+              found.end());
+  return found;
+}
+
+std::vector<Index> Placement::machines_in_use() const {
+  std::vector<Index> found;
+  for (Index m = 0; m < residents_.size(); ++m) {
+    if (!residents_[m].empty()) found.push_back(m);
+  }
+  return found;
+}
+
 SlotQueue& Placement::waiting_shapes() {
   waiting_shapes_.retain([&](Index shape) { return !waiting_[shape].empty(); });
   return waiting_shapes_;
@@ -94,8 +123,9 @@ Change Placement::weigh(Index member, Index place, double sign) const {
     return of.wait_cost < kInfinity ? Change{0, sign * of.wait_cost, 0, of.wait_cost}
                                     : Change{sign};
   const Score was = weigh(place), is = weigh(place, [&](Index d) { return sign * of.demand[d]; });
-  return {is.excess - was.excess, is.cost - was.cost, home(member) == place ? -sign : 0,
-          is.cost + was.cost};
+  const double price = residents_[place].size() == (sign > 0 ? 0 : 1) ? opening_cost(place) : 0;
+  return {is.excess - was.excess, is.cost - was.cost + sign * price,
+          home(member) == place ? -sign : 0, is.cost + was.cost + price};
 }
 
 bool Placement::has_room(Index m, const Shape& shape) const {
@@ -184,7 +214,7 @@ void Placement::assign(const std::vector<Index>& places) {
 }
 
 Score Placement::score_of_machine(Index m) const {
-  Score found{0, 0};
+  Score found{0, residents_[m].empty() ? 0 : Rules::opening_cost(*cluster_, m)};
   for (Index d = 0; d < width_; ++d) {
     const double capacity = cluster_->capacity(m)[d];
     if (capacity == 0) continue;

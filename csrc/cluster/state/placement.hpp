@@ -56,6 +56,14 @@ class Placement {
   Index home(Index member) const {
     return members_[member].may_stay ? members_[member].reported : kNoIndex;
   }
+  // How many of these members have left it.
+  template <class Members>
+  double migrations(const Members& some) const {
+    double count = 0;
+    for (const Index i : some)
+      count += members_[i].may_stay && members_[i].at != members_[i].reported;
+    return count;
+  }
   std::vector<Index> members() const;
   std::vector<Index> places() const;  // for each slot
   const std::vector<Index>& members_of(Index job) const { return of_job_[job]; }
@@ -64,12 +72,24 @@ class Placement {
   SlotQueue& waiting_shapes();
   double load(Index m, Index d) const { return cells_[std::size_t{m} * width_ + d].load; }
 
+  // While machines are chosen, members go to no other, and moves count every price as paid. The
+  // score is the true one all the same. Every machine that holds a member must be among them.
+  void choose(const std::vector<Index>& machines);
+  void lift_choice();
+  bool is_usable(Index m) const { return chosen_.empty() || chosen_[m]; }
+  std::vector<Index> usable_machines() const;  // that are in service
+  std::vector<Index> machines_in_use() const;
+  // What a move pays for being the first onto the machine, and saves by being the last to leave.
+  double opening_cost(Index m) const {
+    return chosen_.empty() ? Rules::opening_cost(*cluster_, m) : 0;
+  }
+
   // Whether the member may go there, room apart.
   bool allows(Resident who, Index place) const {
     const Shape& of = cluster_->shapes()[who.shape];
     if (place == kWaiting)
       return of.wait_cost < kInfinity && (evicts || !members_[who.member].was_running());
-    return (Rules::admits(*cluster_, of, place) || home(who.member) == place) &&
+    return is_usable(place) && (Rules::admits(*cluster_, of, place) || home(who.member) == place) &&
            Rules::allows(*this, who.member, who.shape, place);
   }
   bool allows(Index member, Index place) const {
@@ -79,7 +99,7 @@ class Placement {
   // Meanwhile it counts as waiting, and that is not reported.
   bool lingers(Index member) const;
 
-  // A machine's score if `added(d)` more were on it.
+  // A machine's score, without its price, if `added(d)` more were on it.
   template <class Added>
   Score weigh(Index m, Added added) const {
     const Cell* cells = cells_.data() + std::size_t{m} * width_;
@@ -150,6 +170,7 @@ class Placement {
   std::vector<Cell> cells_;                                 // a row for each machine
   std::vector<Wide> exact_loads_;                           // so that rounding cannot build up
   std::vector<Step> journal_;
+  std::vector<char> chosen_;  // for each machine, or empty
   SumTree load_costs_, wait_costs_, excesses_, stranded_;
   SlotQueue stale_machines_, stale_shapes_;  // whose terms in those sums are out of date
   SlotQueue overfull_, waiting_shapes_;      // may hold some that no longer are

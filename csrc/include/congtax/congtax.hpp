@@ -26,6 +26,7 @@ struct Cost {
   enum class Type { polynomial, power, bpr, table };
   Type type = Type::polynomial;
   std::vector<double> parameters{};
+  bool is_default = false;  // it is the one that a `Cluster` starts with
 };
 
 // The sum of coefficients[j] * x^j.
@@ -129,6 +130,7 @@ struct Machine {
   std::string name{};
   std::map<std::string, double> capacity{};  // by dimension; one that is left out is 0
   std::vector<std::string> labels{};
+  double price = 0;  // paid if it holds any job
 };
 
 // `count` identical jobs, each of which takes one machine or waits.
@@ -145,7 +147,8 @@ struct Job {
 struct Cluster {
   std::vector<Machine> machines{};
   std::vector<Job> jobs{};
-  Cost cost = polynomial({0, 1});  // of each utilisation
+  // Of each utilisation. If it is left as it is and any machine has a price, load costs nothing.
+  Cost cost{Cost::Type::polynomial, {0, 1}, true};
 };
 
 // `count` of a job are on a machine, or wait if it has none.

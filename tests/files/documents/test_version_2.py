@@ -107,3 +107,12 @@ def test_what_uses_nothing_new_is_written_as_the_first_release_did(name, tmp_pat
 def test_the_version_of_a_game(options, version):
     document = ct.Game.from_matrix(**{"fixed_costs": [[1, 2]]} | options).to_dict()
     assert document["version"] == version and json.dumps(document, allow_nan=False)
+
+
+def test_a_cluster_with_prices_and_its_batch(tmp_path):
+    cluster = opened("priced.json")
+    assert cluster == ct.load(SAMPLES.parents[1] / "examples" / "fleet", pack=True)
+    assert ct.verify(cluster, opened("priced-solution.json")).ok
+    out = shutil.copyfile(SAMPLES / "batch-v3.jsonl", tmp_path / "results.jsonl")
+    done = CliRunner().invoke(main, ["batch", str(V2 / "priced.json"), "--out", str(out), "--pack"])
+    assert "1 of them from an earlier run" in done.stdout

@@ -24,9 +24,21 @@ def test_the_optimum_is_found_and_proved(first):
             assert listed.cost == pytest.approx(best, rel=1e-10), seed
 
 
-def test_the_bound_holds_without_the_search():
+@pytest.mark.parametrize("first", range(0, 160, 40))
+def test_the_optimum_with_prices_is_found_and_proved(first):
+    for seed in range(first, first + 40):
+        cluster = small_cluster(seed, priced=True)
+        best, solution = optimum(cluster), ct.solve(cluster)
+        assert solution.status == ("optimal" if best < inf else "infeasible"), seed
+        assert ct.verify(cluster, solution).failures == {}, seed
+        assert exact_cost(cluster, placement_of(solution)) == pytest.approx(best, rel=1e-10), seed
+        assert best == inf or solution.cost == pytest.approx(best, rel=1e-10), seed
+
+
+@pytest.mark.parametrize("priced", [False, True])
+def test_the_bound_holds_without_the_search(priced):
     for seed in range(200, 300):
-        cluster = small_cluster(seed)
+        cluster = small_cluster(seed, priced=priced)
         best, solution = optimum(cluster), ct.solve(cluster, effort=0)
         assert solution.lower_bound <= best * (1 + 1e-10), seed
         assert ct.verify(cluster, solution).failures == {}, seed

@@ -23,13 +23,19 @@ def run_listed(kind, seed):
     assert model.answer().moves == []
 
 
-def run_cluster(seed):
+def some_cost_of_load(rng, prices):
+    return rng.choice(COSTS + [ct.Polynomial([0])] * 6 * bool(prices))
+
+
+def run_cluster(seed, prices=()):
     rng = random.Random(seed)
-    machines = {f"m{m}": ct.Machine({"cpu": 4, "memory": 4}, ["a"]) for m in range(2)}
-    model = ClusterModel(ct.ClusterGame(machines, {}, rng.choice(COSTS)), seed=seed, effort=0.05)
+    price = max(prices, default=0)
+    machines = {f"m{m}": ct.Machine({"cpu": 4, "memory": 4}, ["a"], price) for m in range(2)}
+    cluster = ct.ClusterGame(machines, {}, some_cost_of_load(rng, prices))
+    model = ClusterModel(cluster, seed=seed, effort=0.05)
     for _ in range(25):
         for _ in range(rng.randint(0, 3)):
-            change_cluster(model, rng, 3)
+            change_cluster(model, rng, 3, prices)
         model.answer(**some_budget(rng))
     model.answer()
     assert model.answer().moves == []
@@ -60,19 +66,22 @@ def run_larger(kind, seed):
                 )
 
 
-def run_larger_cluster(seed):
-    rng = random.Random(seed)
+def run_larger_cluster(seed, prices=()):
+    rng, price = random.Random(seed), max(prices, default=0)
     machines = {
-        f"m{m}": ct.Machine({"cpu": rng.choice([4, 6]), "memory": 5}, ["a"]) for m in range(12)
+        f"m{m}": ct.Machine({"cpu": rng.choice([4, 6]), "memory": 5}, ["a"], price)
+        for m in range(12)
     }
     jobs = {
         f"j{j}": ct.Job({"cpu": rng.randint(1, 3), "memory": rng.randint(0, 3)}, wait_cost=10)
         for j in range(30)
     }
-    model = ClusterModel(ct.ClusterGame(machines, jobs, rng.choice(COSTS)), effort=0.01)
+    model = ClusterModel(
+        ct.ClusterGame(machines, jobs, some_cost_of_load(rng, prices)), effort=0.01
+    )
     for _ in range(25):
         for _ in range(rng.randint(0, 3)):
-            change_cluster(model, rng, 40)
+            change_cluster(model, rng, 40, prices)
         answer, cold = (
             model.answer(**some_budget(rng), exact=False),
             ct.solve(model.session.game, effort=0.01),
@@ -87,8 +96,9 @@ def test_small_listed_games(kind, seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_small_clusters(seed):
-    run_cluster(seed)
+@pytest.mark.parametrize("prices", [(), (0, 0.4, 1, 3)])
+def test_small_clusters(seed, prices):
+    run_cluster(seed, prices)
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -98,5 +108,6 @@ def test_larger_listed_games(kind, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_larger_clusters(seed):
-    run_larger_cluster(seed)
+@pytest.mark.parametrize("prices", [(), (0, 0.4, 1, 3)])
+def test_larger_clusters(seed, prices):
+    run_larger_cluster(seed, prices)

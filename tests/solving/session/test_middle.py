@@ -81,16 +81,22 @@ class Cluster:
     """About 400 jobs on 50 machines, with groups, selectors and a few that need a whole machine."""
 
     def __init__(self, rng, kind):
-        self.rng = rng
+        self.rng, self.priced = rng, kind == "priced"
         machines = {f"m{m}": self.machine() for m in range(50)}
-        jobs = {f"j{j}": self.job() for j in range({"roomy": 130, "full": 240}[kind])}
+        jobs = {
+            f"j{j}": self.job() for j in range({"roomy": 130, "priced": 130, "full": 240}[kind])
+        }
         self.model = ClusterModel(
-            ct.ClusterGame(machines, jobs, rng.choice(COSTS[:2])), effort=EFFORT
+            ct.ClusterGame(machines, jobs, None if self.priced else rng.choice(COSTS[:2])),
+            effort=EFFORT,
         )
 
     def machine(self):
         cpu, labels = self.rng.choice([16, 32, 32]), self.rng.choice([["a"], ["b"], []])
-        return ct.Machine({"cpu": cpu, "memory": self.rng.choice([2, 4]) * cpu}, labels)
+        memory = self.rng.choice([2, 4]) * cpu
+        return ct.Machine(
+            {"cpu": cpu, "memory": memory}, labels, self.priced * (cpu + memory / 4) / 16
+        )
 
     def job(self):
         rng = self.rng
@@ -135,6 +141,8 @@ class Cluster:
                 added = sum(
                     model.total(share + more) - model.total(share) for share, more in shares
                 )
+                if not any(place == at for _, at in +model.placed):
+                    added += model.machines[m].price
                 best = max(best, job.wait_cost - added)
         return best
 
@@ -168,7 +176,8 @@ def run(make, kind, seed, rounds=5):
         check_nobody_waits_in_vain(world)
         if not cold.overloads:
             assert not update.overloads and update.lower_bound <= cold.cost * (1 + 1e-9)
-            distances.append(update.cost / cold.cost - 1)
+            dearest = max(m.price for m in getattr(model, "machines", {0: ct.Machine({})}).values())
+            distances.append((update.cost - dearest) / cold.cost - 1)
         model.restart()
         assert model.answer(exact=False).moves == []
     return distances
@@ -183,6 +192,7 @@ def run(make, kind, seed, rounds=5):
         (Listed, "sized"),
         (Cluster, "roomy"),
         (Cluster, "full"),
+        (Cluster, "priced"),
     ],
 )
 def test_a_plain_update_keeps_its_promises(make, kind, seed):

@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 import pytest
 from sized import SizedOracle, assignment_game, assignment_instance, read_assignment, sized_game
+from tight import thresholds
 
 import congtax as ct
 
@@ -131,3 +132,12 @@ def test_an_answer_is_verified_however_far_apart_the_sizes(digits, coefficients)
     for actions in [["disk"]], [["disk"], ["tape"]]:
         game = ct.Game(costs, {"small": ct.Agent(actions, size=2), "big": big})
         assert ct.verify(game, ct.solve(game)).failures == {}
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize(
+    ("jobs", "machines", "effort"), [(120, 12, 0.1), (200, 20, 0.1), (500, 50, 1)]
+)
+def test_a_search_that_has_met_cliffs_goes_on_until_none_is_paid(jobs, machines, effort):
+    game, planted = thresholds(jobs, machines)
+    assert ct.solve(game, taxes=False, effort=effort).cost <= planted
