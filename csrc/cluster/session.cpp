@@ -193,7 +193,8 @@ live::Update Session::update(Budget budget, const SolveOptions& options, Context
     }
   }
   if (placement_.stranded() > 0) update.lower_bound = kInfinity;
-  live::judge(update, score.excess == 0, is_proven(score, update.lower_bound), control.status());
+  live::judge(update, score.excess == 0, bound_->proves(update.lower_bound, score),
+              control.status());
   const auto lingers = [&](Index member) {
     return placement_[member].at == kWaiting && placement_.lingers(member);
   };

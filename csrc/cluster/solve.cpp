@@ -38,7 +38,7 @@ Answer answer_of(Placement& placement, Fresh& fresh, Status ending) {
   const Score score = placement.score();
   live::Update verdict{
       {}, score.cost, placement.stranded() > 0 ? kInfinity : fresh.lower_bound(), {}};
-  live::judge(verdict, score.excess == 0, is_proven(score, verdict.lower_bound), ending);
+  live::judge(verdict, score.excess == 0, fresh.bound.proves(verdict.lower_bound, score), ending);
   answer.cost = score.cost;
   answer.lower_bound = verdict.lower_bound;
   answer.status = verdict.status;

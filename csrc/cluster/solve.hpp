@@ -31,13 +31,6 @@ struct Answer {
   Status status = Status::converged;
 };
 
-inline constexpr double kCostTie = 10 * kLoadTolerance;  // as a share of a cost
-
-// Whether the bound meets the cost, up to rounding.
-inline bool is_proven(Score score, double bound) {
-  return score.excess == 0 && score.cost - bound <= kCostTie * score.cost;
-}
-
 // The placement, with the fresh solve's bound. `ending` is the run's own status.
 Answer answer_of(Placement& placement, Fresh& fresh, Status ending);
 

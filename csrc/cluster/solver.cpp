@@ -59,7 +59,8 @@ Fresh Solver::run() {
 
 void Solver::offer() {
   if constexpr (kAssertions) placement_.check();
-  const Score score = placement_.score();
+  Score score = placement_.score();
+  score.excess += placement_.wrongly_evicted();
   if (!best_.places.empty() && !(score < score_)) return;
   score_ = score;
   best_.places = placement_.places();

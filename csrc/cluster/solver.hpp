@@ -16,7 +16,7 @@ class Solver {
 
  private:
   // solver.cpp
-  bool is_open() { return !control_.stopped() && !is_proven(score_, best_.lower_bound()); }
+  bool is_open() { return !control_.stopped() && !best_.bound.proves(best_.lower_bound(), score_); }
   void offer();
   void place_the_rest();
   void complete(double penalty = 0);

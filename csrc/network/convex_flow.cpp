@@ -90,7 +90,10 @@ class ConvexFlow {
     for (Index link = 0; link < network_.links(); ++link) {
       const Arc& arc = arcs_[link];
       const double rise = (nodes_[arc.ends[1]].potential - nodes_[arc.ends[0]].potential).value();
-      found.push_back(arc.load > 0 ? std::max(rise, 0.0) : game_.costs()[link].marginal(1));
+      // A link that is not used would earn something at a price that was rounded up.
+      const Wide first = game_.costs()[link].wide_marginal(1);
+      const double idle = first.rest() < 0 ? std::nextafter(first.value(), 0.0) : first.value();
+      found.push_back(arc.load > 0 ? std::max(rise, 0.0) : idle);
     }
     return found;
   }

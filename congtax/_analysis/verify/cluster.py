@@ -145,13 +145,8 @@ class ClusterAuditor(Auditor):
         amounts = np.unique(np.r_[0, parts.prices, parts.wait_costs[parts.wait_costs < np.inf]])
         if not amounts.any() or self.curves("real_total", np.ones(len(self.limits))).any():
             return bound
-        largest, steps = float(amounts[-1]), 1
-        for share in (amounts / largest).tolist():
-            fraction = Fraction(share).limit_denominator(_MOST_STEPS)
-            steps = math.lcm(steps, fraction.denominator)
-            if steps > _MOST_STEPS or abs(fraction - share) > LOAD_TOLERANCE * share:
-                return bound
-        grain = largest / steps
+        if not (grain := _common_divisor(amounts)):
+            return bound
         return max(bound, float(np.ceil(bound / grain * (1 - LOAD_TOLERANCE))) * grain)
 
     def require_infeasible(self, witness: Witness) -> None:
@@ -210,6 +205,19 @@ class ClusterAuditor(Auditor):
         columns = np.fromiter(chain.from_iterable(found), np.int64)
         table = csr_array((np.ones(len(columns)), columns, starts), (len(found), groups))
         return table, np.array([selectors[on] for on in parts.on], np.int64)
+
+
+def _common_divisor(ascending: Floats) -> float:
+    """Exact for whole numbers, and otherwise up to rounding. It is 0 if there is none."""
+    if (ascending % 1 == 0).all():
+        return float(math.gcd(*map(int, ascending.tolist())))
+    largest, steps = float(ascending[-1]), 1
+    for share in (ascending / largest).tolist():
+        fraction = Fraction(share).limit_denominator(_MOST_STEPS)
+        steps = math.lcm(steps, fraction.denominator)
+        if steps > _MOST_STEPS or abs(fraction - share) > LOAD_TOLERANCE * share:
+            return 0.0
+    return largest / steps
 
 
 def _cheapest(offers: Floats, slots: Floats) -> Floats:

@@ -11,7 +11,7 @@ constexpr double kPairsPerChange = 80;                     // of a shape and a c
 constexpr double kPairsPerCell = 4;                        // as much work as a machine's dimension
 constexpr int kScalingSteps = 6;
 constexpr double kLargestFactor = 4;
-constexpr double kMostGrains = 1e4;  // in any one price or wait cost
+constexpr double kMostGrains = 1e4;  // in any one price or wait cost, unless all are whole
 
 }  // namespace
 
@@ -101,17 +101,23 @@ void Bound::renew_sole_machine(Index s) {
 void Bound::refine_grain(double cost) {
   if (cost == 0 || cost == kInfinity || cost == grain_ || std::isnan(grain_)) return;
   coarsest_ = std::max(coarsest_, cost);
-  const double finest = coarsest_ / kMostGrains;
+  const bool whole = cost == std::floor(cost) && grain_ == std::floor(grain_);  // and so exact
+  const double finest = whole ? 1 : coarsest_ / kMostGrains;
   double grain = cost;
   for (double rest = grain_; rest > finest / 2;)
     rest = std::abs(std::remainder(std::exchange(grain, rest), rest));
-  grain = cost / std::nearbyint(cost / grain);
+  if (!whole) grain = cost / std::nearbyint(cost / grain);
   const bool divides = std::abs(std::remainder(grain_, grain)) <= 4 * kEpsilon * grain_;
   grain_ = divides && grain >= finest && (grain_ == 0 || grain_ >= finest) ? grain : NAN;
 }
 
+double Bound::tie(double cost) const {
+  const bool exact = has_grain() && grain_ == std::floor(grain_) && cost < kLastExactWhole;
+  return exact ? std::min(kCostTie * cost, grain_ / 2) : kCostTie * cost;
+}
+
 double Bound::rounded_up(double bound) const {
-  if (!(grain_ > 0 && cluster_->has_prices() && cluster_->load_is_free())) return bound;
+  if (!has_grain() || !cluster_->has_prices()) return bound;
   const double grains = std::ceil(bound / grain_ * (1 - kRoundingError));
   return std::max(bound, grains * grain_ * (grain_ == std::floor(grain_) ? 1 : 1 - kLoadTolerance));
 }

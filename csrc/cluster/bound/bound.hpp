@@ -11,6 +11,8 @@
 
 namespace congtax::cluster {
 
+inline constexpr double kCostTie = 10 * kLoadTolerance;  // as a share of a cost
+
 // The most that a machine in use can earn at a row of prices, less its cost of load.
 double most_earned(const Cluster& cluster, Index m, const double* prices);
 
@@ -28,6 +30,12 @@ class Bound {
   double value();
   // The least cost from there up that a placement can have, as far as that is known.
   double rounded_up(double bound) const;
+  // Two costs of about this size that are no further apart are equal, up to rounding.
+  double tie(double cost) const;
+  // Whether a placement fits, and its cost ties with `bound`.
+  bool proves(double bound, Score score) const {
+    return score.excess == 0 && score.cost - bound <= tie(score.cost);
+  }
   // What all members pay, each at the least.
   double paid() { return take_in_edits(), paid_.total().value(); }
   // A row for each machine in service.
@@ -42,6 +50,7 @@ class Bound {
   void renew_machine(Index m);
   void renew_sole_machine(Index s);
   void refine_grain(double cost);
+  bool has_grain() const { return grain_ > 0 && cluster_->load_is_free(); }
   void take_in_edits();
 
   const Cluster* cluster_;

@@ -14,7 +14,8 @@ constexpr Index kMostSteps = 400, kMostHalvings = 100, kInnerSteps = 100;
 // A job that must run may wait too, at this many times the dearest other cost.
 constexpr double kMustRun = 1e5;
 // Beside a wait that is this many times dearer than the loads, rounding would drown their prices.
-// So it first counts as no dearer, and in full only if such a job must wait.
+// So it first counts as no dearer, and in full only if such a job must wait. A price is treated
+// alike.
 constexpr double kDearestWait = 1e7;
 // Where jobs fill machines exactly, any higher price is as good, and would drown the bound in
 // rounding. So capacities count as this much larger.
@@ -40,7 +41,7 @@ double find_root(double x, double low, double high, double tolerance, At at) {
 
 class BarrierMethod {
  public:
-  // No wait counts as dearer than `cap`, but for that of a job which must run.
+  // No price or wait counts as dearer than `cap`, but for the wait of a job which must run.
   BarrierMethod(const ClassProblem& problem, const RealCurve& curve, double cap)
       : problem_(problem),
         curve_(curve),
@@ -61,7 +62,10 @@ class BarrierMethod {
       weight_ += problem.members[c] * std::min(waits_[c], cap);
     }
     terms_ = count_of(amounts_) + 2.0 * count_of(prices_);
-    for (const double cost : problem.opening_costs) terms_ += cost > 0;
+    for (const double cost : problem.opening_costs) {
+      opening_costs_.push_back(std::min(cost, cap));
+      terms_ += cost > 0;
+    }
     weight_ = std::max(weight_, cap) / terms_;
     for (const double unit : problem.units) inverses_.push_back((1 - kSlack) / unit);
   }
@@ -174,14 +178,14 @@ class BarrierMethod {
   }
 
   double open_share(Index k) const {
-    if (problem_.opening_costs[k] == 0) return 1;
+    if (opening_costs_[k] == 0) return 1;
     return problem_.priced[k].empty() ? 0 : 1 / (1 + std::exp(-openings_[k]));
   }
 
   // The share y of a class that is in use, as the logarithm of its odds. Each load z, in whole
   // machines, has the barrier −μ·log z(ny − z), so the cost is convex in y and the loads together.
   void open(Index k) {
-    const double machines = problem_.machines[k], price = problem_.opening_costs[k];
+    const double machines = problem_.machines[k], price = opening_costs_[k];
     const Index first = problem_.priced.starts[k], last = problem_.priced.starts[k + 1];
     const double terms = 2.0 * (last - first), scale = machines * price + weight_;
     double share = 0, idle = 0, curvature = 0;
@@ -210,7 +214,7 @@ class BarrierMethod {
     value_ = dual_ = 0;
     for (Index r = 0, k = 0; r < size_; ++r) {
       while (r == problem_.priced.starts[k + 1]) ++k;
-      if (r == problem_.priced.starts[k] && problem_.opening_costs[k] > 0) open(k);
+      if (r == problem_.priced.starts[k] && opening_costs_[k] > 0) open(k);
       const double machines = problem_.machines[k] * open_share(k), used = supply(r, machines);
       surplus_[r] = -machines * used;
       value_ += machines * curve_.total(used);
@@ -236,7 +240,7 @@ class BarrierMethod {
     for (std::size_t r = 0; r < size_; ++r) matrix[r * size_ + r] = supply_slopes_[r];
     for (Index k = 0; k < openings_.size(); ++k) {
       const Index first = problem_.priced.starts[k], last = problem_.priced.starts[k + 1];
-      for (Index r = first; r < last && problem_.opening_costs[k] > 0; ++r) {
+      for (Index r = first; r < last && opening_costs_[k] > 0; ++r) {
         for (Index i = first; i <= r; ++i)
           matrix[r * size_ + i] += opening_slopes_[r] * opening_slopes_[i];
       }
@@ -267,7 +271,7 @@ class BarrierMethod {
   const ClassProblem& problem_;
   const RealCurve& curve_;
   const std::size_t width_, size_;
-  std::vector<double> waits_, inverses_;  // the second is 1 / the mean capacity
+  std::vector<double> waits_, opening_costs_, inverses_;  // the last is 1 / the mean capacity
   // For each class of machines and dimension. A price is for the whole of a mean machine.
   std::vector<double> prices_, surplus_, supply_slopes_, odds_;
   // The log odds of each class being in use; and beside the prices, a vector whose square is how
@@ -283,9 +287,12 @@ class BarrierMethod {
 
 ClassSolution solve_classes(const ClassProblem& problem, const RealCurve& curve, Control& control) {
   double scale = curve.slope(1).price * std::max<Index>(problem.width, 1);  // of a full machine
-  double dearest = scale, cheapest = kInfinity;
-  for (const double price : problem.opening_costs) dearest = std::max(dearest, scale + price);
-  scale = dearest;
+  double dearest = scale, cheapest = kInfinity, least_price = kInfinity;
+  for (const double price : problem.opening_costs) {
+    dearest = std::max(dearest, scale + price);
+    if (price > 0) least_price = std::min(least_price, price);
+  }
+  if (least_price < kInfinity) scale += least_price;
   for (const double wait : problem.wait_costs) {
     if (wait == 0 || wait == kInfinity) continue;
     dearest = std::max(dearest, wait);
@@ -300,6 +307,10 @@ ClassSolution solve_classes(const ClassProblem& problem, const RealCurve& curve,
     for (Index c = 0; c < problem.members.size(); ++c) {
       const bool waits = solution.amounts[problem.targets.starts[c + 1] - 1] > 0;
       if (waits && problem.wait_costs[c] > cap) scale = std::min(scale, problem.wait_costs[c]);
+    }
+    for (Index k = 0; k < problem.machines.size(); ++k) {
+      if (solution.in_use[k] > kTrace && problem.opening_costs[k] > cap)
+        scale = std::min(scale, problem.opening_costs[k]);
     }
     if (scale == kInfinity || control.stopped()) return solution;
   }

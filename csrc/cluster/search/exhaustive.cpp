@@ -117,7 +117,7 @@ class Exhaustive {
   bool may_improve(Score score, double promised) const {
     if (best_.excess > 0) return score < best_;
     return score.excess == 0 && bound_.rounded_up(std::max(score.cost, promised - rounding_)) <
-                                    best_.cost * (1 - 2 * kLoadTolerance);
+                                    best_.cost - bound_.tie(best_.cost) / 4;
   }
 
   // `promised` is the bound, given the turns so far. Returns false once the budget is spent.

@@ -214,7 +214,9 @@ bool Rebalancer::could_gain(MoveFinder& finder, double looks, Control& control) 
 bool Rebalancer::run(live::Budget budget, double changes, double sought, Control& control) {
   Backlog& work = backlog_;
   MoveFinder finder(placement_, scan_, budget.penalty);
-  finder.swaps = placement_.cluster().members() <= kSwappingMembers;
+  // Where load is free, a swap could only move a job off a machine that stays in use.
+  const bool may_swap = budget.moves == kInfinity || !placement_.cluster().load_is_free();
+  finder.swaps = may_swap && placement_.cluster().members() <= kSwappingMembers;
   finder.thorough = sought > 0;
   if (budget.penalty < work.penalty || budget.evict > work.evicted) {
     work.overfull.add_all(placement_.overfull());
@@ -267,7 +269,7 @@ bool Rebalancer::run(live::Budget budget, double changes, double sought, Control
     }
     enlist_hopeful(finder, batch);
     if (work.hopeful.empty()) {
-      if (finder.swaps || sought == 0 || resumes) break;
+      if (finder.swaps || !may_swap || sought == 0 || resumes) break;
       finder.swaps = true;
       enlist_in_turn(seen);
     }

@@ -247,6 +247,16 @@ double Placement::stranded() {
   return stranded_.total().value();
 }
 
+double Placement::wrongly_evicted() {
+  double count = 0;
+  for (const Index s : evicts ? std::vector<Index>() : waiting_shapes().list()) {
+    for (const Resident& who : waiting_[s])
+      count +=
+          shape(who.member).wait_cost < kInfinity && !allows(who, kWaiting) && !lingers(who.member);
+  }
+  return count;
+}
+
 const SlotQueue& Placement::overfull() {
   score();
   overfull_.retain([&](Index m) { return score_of_machine(m).excess > 0; });

@@ -134,7 +134,8 @@ class Placement {
   void assign(const std::vector<Index>& places);
 
   Score score();
-  double stranded();  // members that must run and have no machine
+  double stranded();         // members that must run and have no machine
+  double wrongly_evicted();  // members that wait only for lack of one, as they may not be evicted
   const SlotQueue& overfull();
   // Recounts everything, and throws std::logic_error if a record or a rule does not hold.
   void check();

@@ -78,3 +78,10 @@ def test_a_flow_that_is_stopped_still_has_true_bounds():
     stopped = ct.solve(game, callback=lambda progress: progress.phase == "exact")
     assert stopped.status == "stopped" and ct.verify(game, stopped).ok
     assert stopped.lower_bound <= ct.solve(game).cost <= stopped.cost
+
+
+def test_an_unused_link_whose_cost_rounds_up_spoils_no_proof():
+    links = [(1, 2, ct.Polynomial([0, 1e-9])), (1, 2, ct.Power(1e-9, 0.5, 2))]
+    game = network(links, [(1, 2, 6)])
+    solution = ct.solve(game, taxes=False)
+    assert solution.status == "optimal" and ct.verify(game, solution).ok

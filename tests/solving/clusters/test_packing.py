@@ -116,6 +116,22 @@ def test_jobs_pay_together_for_a_machine_that_none_would_pay_for_alone(effort):
     assert solution.cost == 3 * 5 + 4
 
 
+@pytest.mark.parametrize("dear", [1e6, 1e15, 1e100])
+def test_a_very_dear_machine_leaves_the_bound_as_it_is(dear):
+    cluster = priced_fleet(25)
+    machines = {**cluster.machines, "dear": ct.Machine({"cpu": 9, "memory": 9}, price=dear)}
+    bound = solved(cluster, effort=0).lower_bound
+    assert solved(ct.ClusterGame(machines, cluster.jobs), effort=0).lower_bound == bound
+
+
+def test_whole_costs_are_proved_to_the_unit_beside_a_huge_wait():
+    machines = {f"m{m}": ct.Machine({"cpu": 4}, price=m + 1) for m in range(3)}
+    jobs = {"small": ct.Job({"cpu": 1}, 2), "stuck": ct.Job({"cpu": 3}, 3, ["m0"], wait_cost=1e12)}
+    session = ct.Session(ct.ClusterGame(machines, jobs), start={"small": "m2"})
+    kept = session.update(max_moves=0)
+    assert (kept.cost, kept.status) == (2e12 + 4, "converged") and kept.lower_bound <= 2e12 + 3
+
+
 def test_load_is_free_only_if_no_cost_is_given():
     machines, jobs = {"a": ct.Machine({"cpu": 4}, price=2)}, {"x": ct.Job({"cpu": 2})}
     assert solved(ct.ClusterGame(machines, jobs)).cost == 2

@@ -107,3 +107,13 @@ def test_a_plain_update_leaves_at_home_whoever_can_stay():
     session, places = running([3, 7] * 20)
     update = session.update()
     assert update.cost == 20 and apply(update, places).isdisjoint(places.values())
+
+
+@pytest.mark.parametrize("machines", [1, 2, 5, 12])
+@pytest.mark.parametrize("budget", [{}, {"max_moves": 1}, {"move_penalty": 0.1}])
+def test_a_whole_solve_evicts_nobody_who_may_not_be(budget, machines):
+    names = [f"m{m}" for m in range(machines)]
+    session, _ = running(
+        [1] * machines, dict.fromkeys(names, 3), dict.fromkeys(names, 1), wait_cost=1
+    )
+    assert session.update(evict=False, **budget).moves == []
