@@ -29,6 +29,7 @@ from congtax._model.agent import Agent
 from congtax._model.bell import bell, fractional_bell
 from congtax._model.cluster.game import ClusterGame
 from congtax._model.cluster.members import Job, Machine
+from congtax._model.cluster.service import Service
 from congtax._model.costs import BPR, Cost, Polynomial, Power, Table, poisson_cost, taxed_cost
 from congtax._model.listed.game import Game
 from congtax._model.network.demand import DemandReport
@@ -66,6 +67,7 @@ __all__ = [
     "Polynomial",
     "Power",
     "Progress",
+    "Service",
     "Session",
     "SessionSolution",
     "Solution",

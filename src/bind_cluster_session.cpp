@@ -1,5 +1,6 @@
 // The state behind a Session of a cluster.
 #include "cluster/session.hpp"
+#include "cluster_fields.hpp"
 #include "live.hpp"
 
 namespace congtax::bindings {
@@ -27,14 +28,24 @@ cluster::Amounts amounts_of(const py::dict& given) {
   return amounts;
 }
 
-// The fields of a Job, in order.
-using JobFields = std::tuple<py::dict, double, std::optional<Names>, std::optional<double>,
-                             std::optional<double>>;
+// The fields of a Job, in order, with its `where`, `tolerates` and `services` as one; and of a
+// Machine.
+using JobFields =
+    std::tuple<py::dict, double, std::optional<Names>, std::optional<double>, std::optional<double>,
+               std::optional<std::tuple<std::optional<Names>, Names, Names>>>;
+using MachineFields = std::tuple<py::dict, Names, double, Names, py::dict>;
 
 cluster::JobSpec spec_of(const JobFields& fields) {
-  const auto& [demand, count, on, per_machine, wait_cost] = fields;
-  return {amounts_of(demand), count, on.value_or(Names()), per_machine.value_or(kInfinity),
-          wait_cost.value_or(kInfinity)};
+  const auto& [demand, count, on, per_machine, wait_cost, rules] = fields;
+  cluster::JobSpec spec{amounts_of(demand), count, on.value_or(Names()),
+                        per_machine.value_or(kInfinity), wait_cost.value_or(kInfinity)};
+  if (rules) std::tie(spec.where, spec.tolerates, spec.services) = *rules;
+  return spec;
+}
+
+cluster::MachineSpec spec_of(const MachineFields& fields) {
+  const auto& [capacity, labels, price, taints, devices] = fields;
+  return {amounts_of(capacity), labels, price, taints, amounts_of(devices)};
 }
 
 // What selects this machine alone: its name, unless another has that as a label.
@@ -45,30 +56,39 @@ Name own_label(const cluster::Cluster& all, Index m) {
   return label;
 }
 
-// The dimensions, and the machines' columns of ClusterParts. Unless `as_given`, none is drained.
-py::tuple machines_of(const ClusterSession& session, bool as_given) {
+// The dimensions, and the machines' columns of ClusterParts. Unless `as_given`, none has been
+// drained.
+py::dict machines_of(const ClusterSession& session, bool as_given) {
   const cluster::Cluster& all = session.cluster();
   const std::vector<Index> machines =
-      as_given ? all.machine_names.in_order() : all.machines_in_service();
+      as_given ? all.machine_names.in_order() : session.listed_machines();
   std::vector<double> capacities, prices;
-  py::list labels;
+  py::list labels, taints, devices;
   for (const Index m : machines) {
     capacities.insert(capacities.end(), all.capacity(m), all.capacity(m) + all.width());
     prices.push_back(all.machines()[m].price);
     Names own = all.labels(m);
     if (!as_given && all.machines()[m].pins > 0 && own_label(all, m) != all.machine_names[m])
       own.push_back(own_label(all, m));
-    labels.append(py::tuple(py::cast(own)));
+    labels.append(tuple_of(own));
+    taints.append(tuple_of(all.machines()[m].taint_names));
+    py::list banks;
+    for (const cluster::Bank& bank : all.machines()[m].banks)
+      banks.append(py::make_tuple(all.dimensions[bank.dimension], bank.count));
+    devices.append(py::tuple(banks));
   }
-  return py::make_tuple(all_names(all.dimensions), names_of(all.machine_names, machines),
-                        release(capacities), labels, release(prices));
+  return py::dict("dimensions"_a = all_names(all.dimensions),
+                  "machines"_a = names_of(all.machine_names, machines),
+                  "capacities"_a = release(capacities), "labels"_a = py::tuple(labels),
+                  "prices"_a = release(prices), "taints"_a = py::tuple(taints),
+                  "devices"_a = py::tuple(devices));
 }
 
 // The jobs' columns. Unless `as_given`, a pinned job must run on the machine that it names.
-py::tuple jobs_of(const ClusterSession& session, bool as_given) {
+py::dict jobs_of(const ClusterSession& session, bool as_given) {
   const cluster::Cluster& all = session.cluster();
   std::vector<double> demands, counts, per_machine, wait_costs;
-  py::list on;
+  py::list on, where, tolerates, memberships;
   for (const Index j : all.job_names.in_order()) {
     const cluster::Job& job = all.jobs()[j];
     const cluster::Shape& shape = all.shapes()[job.shape];
@@ -77,24 +97,32 @@ py::tuple jobs_of(const ClusterSession& session, bool as_given) {
     on.append(!as_given && shape.pin != kNoIndex
                   ? py::tuple(py::make_tuple(own_label(all, shape.pin)))
                   : py::tuple(names_of(all.tag_names, job.on)));
+    const cluster::Wishes* wishes = shape.wishes.get();
+    where.append(wishes && wishes->where ? py::object(tuple_of(*wishes->where)) : py::none());
+    tolerates.append(wishes ? tuple_of(wishes->tolerates) : py::tuple());
+    memberships.append(py::tuple(names_of(all.services().names, shape.services)));
     per_machine.push_back(job.per_machine);
     wait_costs.push_back(as_given ? job.wait_cost : shape.wait_cost);
   }
-  return py::make_tuple(all_names(all.job_names), release(demands), on, release(counts),
-                        release(per_machine), release(wait_costs));
+  return py::dict("jobs"_a = all_names(all.job_names), "demands"_a = release(demands),
+                  "on"_a = py::tuple(on), "counts"_a = release(counts),
+                  "per_machine"_a = release(per_machine), "wait_costs"_a = release(wait_costs),
+                  "where"_a = py::tuple(where), "tolerates"_a = py::tuple(tolerates),
+                  "memberships"_a = py::tuple(memberships));
 }
 
 py::dict save_cluster(ClusterSession& session) {
   const Directory &jobs = session.cluster().job_names, &machines = session.cluster().machine_names;
   const ClusterSession::Saved saved = session.save();
-  py::list stays, gone, gates;
-  for (const auto& [j, place, reported, amount] : saved.stays) {
+  py::list stays, cards, gone, gates;
+  for (const auto& [j, place, reported, amount, held] : saved.stays) {
     if (place == cluster::kGone) {
       gone.append(py::make_tuple(jobs[j], reported));
       continue;
     }
     const auto machine = place == cluster::kWaiting ? std::nullopt : std::optional(machines[place]);
     stays.append(py::make_tuple(jobs[j], machine, reported, amount));
+    cards.append(held);
   }
   for (const auto& [m, gate] : saved.gates)
     gates.append(py::make_tuple(machines[m], gate == live::Gate::drained));
@@ -105,7 +133,8 @@ py::dict save_cluster(ClusterSession& session) {
   };
   const std::map<Name, std::vector<double>> former(saved.former_demands.begin(),
                                                    saved.former_demands.end());
-  return py::dict("stays"_a = stays, "gone"_a = gone, "pins"_a = named(saved.pins),
+  return py::dict("stays"_a = stays, "cards"_a = cards, "gone"_a = gone,
+                  "retiring"_a = names_of(machines, saved.retiring), "pins"_a = named(saved.pins),
                   "oversize"_a = named(saved.oversize), "cordons"_a = gates,
                   "displaced"_a = to_python(saved.displaced), "former_demands"_a = former,
                   "backlog"_a = py::make_tuple(names_of(jobs, saved.backlog->first),
@@ -124,6 +153,17 @@ void restore_cluster(ClusterSession& s, const py::dict& fields) {
        rows("stays", std::tuple<Name, std::optional<Name>, double, double>()))
     saved.stays.push_back(
         {job_slot(s, job), machine_slot(s, on).value_or(cluster::kWaiting), reported, amount});
+  // Beside the stays: those of a pickle, or those that a start names.
+  const auto cards = rows("cards", cluster::Cards());
+  const auto devices = rows("devices", std::optional<cluster::DeviceLists>());
+  for (std::size_t i = 0; i < saved.stays.size(); ++i) {
+    ClusterSession::Stay& stay = saved.stays[i];
+    if (i < cards.size()) stay.cards = cards[i];
+    if (i < devices.size() && devices[i] && cluster::is_machine(stay.place))
+      stay.cards = cluster::find_devices(s.cluster(), stay.job, stay.place, *devices[i]);
+  }
+  for (const Name& machine : rows("retiring", Name()))
+    saved.retiring.push_back(machine_slot(s, machine));
   for (const auto& [job, count] : rows("gone", std::pair<Name, double>()))
     saved.stays.push_back({job_slot(s, job), cluster::kGone, count, 0});
   for (const auto& [job, on] : rows("pins", std::pair<Name, Name>()))
@@ -184,14 +224,17 @@ void bind_cluster_session(py::module_& module) {
              s.pin(j, machine_slot(s, on));
            })
       .def("unpin", [](Self& s, const Name& name) { s.unpin(job_slot(s, name)); })
-      .def("add_machine",
-           [](Self& s, const Name& name, const py::dict& capacity, Names labels, double price) {
-             s.add_machine(name, {amounts_of(capacity), std::move(labels), price});
-           })
+      .def("add_machine", [](Self& s, const Name& name,
+                             const MachineFields& fields) { s.add_machine(name, spec_of(fields)); })
       .def("set_machine",
-           [](Self& s, const Name& name, const py::dict& capacity, Names labels, double price) {
-             s.set_machine(machine_slot(s, name), {amounts_of(capacity), std::move(labels), price});
+           [](Self& s, const Name& name, const MachineFields& fields) {
+             s.set_machine(machine_slot(s, name), spec_of(fields));
            })
+      .def("set_service",
+           [](Self& s, const Name& name, const ServiceFields& fields) {
+             s.set_service(name, bindings::spec_of(fields));
+           })
+      .def("has_key", [](const Self& s, const Name& key) { return s.cluster().has_key(key); })
       .def("remove_machine",
            [](Self& s, const Name& name, bool lost) {
              return names_of(s.cluster().job_names, s.remove_machine(machine_slot(s, name), lost));

@@ -71,7 +71,7 @@ void restore(Session& session, const py::dict& fields) {
        number("pending"), number("affected"), indices("backlog"), policy_of(fields["policy"])});
 }
 
-// Each as (agent, count, from, to, action).
+// Each as (agent, count, from, to, action), and then any devices.
 py::list rows_of(const Moves& moves) {
   const auto place = [&](Moves::Place where) -> py::object {
     if (where.first == kNoIndex) return py::none();
@@ -81,8 +81,13 @@ py::list rows_of(const Moves& moves) {
   for (const Moves::Row& row : moves.rows) {
     const py::object action =
         row.action == kNoIndex ? py::object(py::none()) : py::int_(row.action);
-    rows.append(py::make_tuple(moves.names[row.agent], static_cast<std::int64_t>(row.count),
-                               place(row.from), place(row.to), action));
+    const py::tuple fields =
+        py::make_tuple(moves.names[row.agent], static_cast<std::int64_t>(row.count),
+                       place(row.from), place(row.to), action);
+    const std::size_t i = rows.size();
+    rows.append(i < moves.devices.size() && moves.devices[i]
+                    ? fields + py::make_tuple(*moves.devices[i])
+                    : py::object(fields));
   }
   return rows;
 }

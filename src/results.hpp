@@ -87,7 +87,8 @@ inline py::object to_python(const Game& game, Solved solved) {
 inline py::object to_python(cluster::Answer solved) {
   const py::object best =
       record("Placed", "picks"_a = to_python(std::move(solved.picks)),
-             "loads"_a = release(std::move(solved.loads)), "cost"_a = solved.cost);
+             "loads"_a = release(std::move(solved.loads)), "cost"_a = solved.cost,
+             "overloads"_a = release(std::move(solved.overloads)), "devices"_a = solved.devices);
   return record("Solved", "relaxation"_a = py::none(), "equilibrium"_a = py::none(),
                 "revenue"_a = 0.0, "best"_a = best, "bound"_a = solved.lower_bound,
                 "price_bound"_a = solved.price_bound,

@@ -1,6 +1,7 @@
 """What crosses the binding. The core makes these by keyword, and reads them by field."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,8 @@ Status = Literal[
 OVER_LIMITS = ("infeasible", "overloaded")  # the statuses of an allocation that does not fit
 
 
-MoveRow = tuple[str, int, list[str] | None, list[str] | None, int | None]  # as a move's keys
+MoveRow = tuple[Any, ...]  # as a move's keys; the last, devices, may be missing
+Devices = dict[str, list[int]]  # a member's, by dimension
 
 
 class AgentArrays(NamedTuple):
@@ -40,6 +42,9 @@ class Placed(NamedTuple):
     picks: Columns
     loads: Floats
     cost: float
+    # Of a cluster: beside the loads, and for each row unless no machine has devices.
+    overloads: Floats | None = None
+    devices: Sequence[Devices | None] = ()
 
 
 class Relaxed(NamedTuple):

@@ -9,6 +9,7 @@ import click
 import congtax
 from congtax._analysis.study import untaxed_within
 from congtax._base.errors import InputError
+from congtax._base.records import OVER_LIMITS
 from congtax._base.run import Run
 from congtax._cli import options, targets
 from congtax._cli.failures import CHECK_FAILED
@@ -20,6 +21,7 @@ from congtax._model.base import AnyGame, BaseGame, require_game
 from congtax._model.cluster.game import ClusterGame
 from congtax._model.limits import why_no_taxes
 from congtax._model.network.game import NetworkGame
+from congtax._reports.cluster.usage import Usage
 from congtax._reports.findings import overloaded
 from congtax._reports.folder import solution_files, solution_names
 from congtax._reports.page import render
@@ -83,11 +85,12 @@ def solve(
 
     if as_json:
         say_json(solution._document())
-        if solution.overloads:
-            note("error", overloaded(solution))
+        if solution.status in OVER_LIMITS:
+            failure = Usage(game, solution).failure() if isinstance(game, ClusterGame) else None
+            note("error", failure or overloaded(solution))
     else:
         say("\n".join([summarise(game, solution, seconds, money), *written]))
-    if solution.overloads:
+    if solution.status in OVER_LIMITS:
         sys.exit(CHECK_FAILED)
 
 

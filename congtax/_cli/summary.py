@@ -145,6 +145,8 @@ def _placement(usage: Usage, seconds: float) -> str:
         "",
         *usage.sentences(),
     ]
+    if usage.waiting:
+        lines += ["", *usage.why_jobs_wait()]
     if solution.status in _ENDINGS:
         lines.append(_ENDINGS[solution.status])
     return "\n".join(lines)

@@ -49,10 +49,10 @@ _NETWORK = {
 }
 _MAP = {"links.geojson": rb'(?s)\{\s*"type":\s*"FeatureCollection".*"tax_parameter":'}
 _CLUSTER = {
-    "placements.csv": _header(cluster_tables.PLACEMENTS),
+    "placements.csv": _header(cluster_tables.PLACEMENTS, cluster_tables.PLACEMENTS_LATER),
     "machine_use.csv": ",".join(cluster_tables.MACHINE_USE).encode() + rb"[,\r\n]",
 }
-_MOVES = {"moves.csv": _header(cluster_tables.MOVES)}
+_MOVES = {"moves.csv": _header(cluster_tables.MOVES, ["devices"])}
 _SETTLED = {"equilibrium.json": rb'\{\s*"format":\s*"congtax-equilibrium"'}
 _OPENINGS = _COMMON | _NETWORK | _MAP | _CLUSTER | _MOVES | _SETTLED
 _OF_TAXES = ("taxes.csv", "equilibrium_paths.csv")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from congtax._base.frozen import Frozen, FrozenDict, FrozenList
 from congtax._base.names import Names
-from congtax._base.records import Placed, Status
+from congtax._base.records import Devices, Placed, Status
 from congtax._model.base import BaseGame
 from congtax._results.picks import Picks, RowMaker
 
@@ -51,7 +51,8 @@ class Allocation(Frozen):
     def assignments(self) -> Sequence[Mapping[str, Any]]:
         """One read-only dict for each action in use: agent, action, resources and count.
 
-        On a cluster, the resources are the job's one machine, or none if it waits.
+        On a cluster, the resources are the job's one machine, or none if it waits. On a machine
+        with devices, `devices` has those of each member, by dimension.
         """
         return freeze_rows(self._picks.rows())
 
@@ -68,7 +69,15 @@ class Allocation(Frozen):
 
 
 def freeze_rows(rows: list[dict[str, Any]]) -> Sequence[Mapping[str, Any]]:
-    return FrozenList(FrozenDict(row, resources=FrozenList(row["resources"])) for row in rows)
+    for row in rows:
+        row["resources"] = FrozenList(row["resources"])
+        if "devices" in row:
+            row["devices"] = freeze_devices(row["devices"])
+    return FrozenList(map(FrozenDict, rows))
+
+
+def freeze_devices(devices: Devices) -> Mapping[str, Sequence[int]]:
+    return FrozenDict({name: FrozenList(own) for name, own in devices.items()})
 
 
 class Equilibrium(Allocation):

@@ -10,7 +10,7 @@ import numpy as np
 from congtax._base.collector import bulk_allocation
 from congtax._base.frozen import Floats, Frozen, Indices
 from congtax._base.names import Names
-from congtax._base.records import Columns
+from congtax._base.records import Columns, Devices
 from congtax._base.weave import listed, literal, numbers, picked, weave
 from congtax._model.base import BaseGame
 
@@ -32,10 +32,20 @@ class Picks(Frozen):
     amounts: Floats
     starts: Indices
     resources: Indices
+    devices: Sequence[Devices | None] = ()  # of each row; empty unless some row has them
 
-    def __init__(self, agents: Names, resources: Names, listed: bool, columns: Columns) -> None:
+    def __init__(
+        self,
+        agents: Names,
+        resources: Names,
+        listed: bool,
+        columns: Columns,
+        devices: Sequence[Devices | None] = (),
+    ) -> None:
         self._set(agent_names=agents, resource_names=resources, listed=listed)
         self._set(**columns._asdict())
+        if any(each is not None for each in devices):
+            self._set(devices=tuple(devices))
 
     @classmethod
     def of(cls, game: BaseGame, columns: Columns) -> "Picks":
@@ -69,11 +79,17 @@ class Picks(Frozen):
                 return [
                     {"agent": a, "action": k, "resources": r, "count": n} for a, k, r, n in rows
                 ]
-            return [{"agent": a, "resources": r, "count": n} for a, _, r, n in rows]
+            found: list[dict[str, Any]] = [
+                {"agent": a, "resources": r, "count": n} for a, _, r, n in rows
+            ]
+            for row, devices in zip(found, self.devices, strict=False):
+                if devices is not None:
+                    row["devices"] = {name: list(own) for name, own in devices.items()}
+            return found
 
     def json(self, whole: bool = True) -> Iterator[bytes]:
         """`rows` as JSON, for `json_blocks`."""
-        if len(self.groups) < _MANY_ROWS:
+        if len(self.groups) < _MANY_ROWS or self.devices:
             yield msgspec.json.encode(self.rows(whole))
             return
         names = (self.agent_names, self.resource_names)

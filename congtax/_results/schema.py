@@ -16,7 +16,8 @@ from congtax._base.records import Columns, Status
 from congtax._results.picks import Picks
 
 SOLUTION, TAXES = "congtax-solution", "congtax-taxes"
-LATEST_VERSION = 2  # of both; a document that uses nothing new is written as version 1
+# A document that uses nothing new is written as an earlier version.
+LATEST_VERSION, LATEST_SOLUTION = 2, 3  # the first is of taxes
 Number = Annotated[float, msgspec.Meta(ge=-1e308, le=1e308)]  # so neither NaN nor infinite
 
 
@@ -29,6 +30,7 @@ class Row(_Strict):
     action: int | None = None
     resources: list[str] | None = None
     count: float = 1
+    devices: dict[str, list[Annotated[int, msgspec.Meta(ge=0, lt=2**31)]]] | None = None
 
 
 class TaxesPart(_Strict):
@@ -80,7 +82,7 @@ class SolutionDocument(_Strict):
 
 
 def read_solution(given: Any) -> SolutionDocument:
-    check_header(given, SOLUTION, LATEST_VERSION)
+    check_header(given, SOLUTION, LATEST_SOLUTION)
     document: SolutionDocument = fit(given, SolutionDocument)
     if document.taxes is not None and document.ceiling is None:
         raise InputError("$.ceiling is null; a solution that has taxes has their ceiling")
@@ -127,7 +129,7 @@ def rows_to_picks(rows: Sequence[Row], agents: Names, resources: Names, listed: 
         np.cumsum([0, *map(len, used)]).astype(np.uint32),
         np.fromiter(map(resources.find, chain.from_iterable(used)), np.uint32),
     )
-    return Picks(agents, resources, listed, columns)
+    return Picks(agents, resources, listed, columns, [row.devices for row in rows])
 
 
 def standalone_picks(rows: Sequence[Row], resources: Names, whole: bool = True) -> Picks:

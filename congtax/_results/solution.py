@@ -45,7 +45,8 @@ class Solution(Allocation):
         status: "optimal" (the bound meets the cost), "converged", "time_limit", "stopped" (by the
             callback) or "stalled" (the taxes' gap stopped falling above the tolerance, or agents
             with sizes kept cycling under them). With overloads it is "infeasible" (nothing fits)
-            or "overloaded" (nothing that fits was found).
+            or "overloaded" (nothing that fits was found). So it is on a cluster where a job that
+            must run waits, as its services let it go nowhere.
         lower_bound: No allocation that fits the limits costs less. It is inf if none fits.
         taxes: The paper's taxes, or None if they were not asked for or do not exist.
         equilibrium: A pure Nash equilibrium under them, or None if none was reached.
@@ -99,7 +100,7 @@ class Solution(Allocation):
         return cls._of(
             cost=raw.best.cost,
             loads=raw.best.loads,
-            _picks=Picks(parts.jobs, parts.machines, False, raw.best.picks),
+            _picks=Picks(parts.jobs, parts.machines, False, raw.best.picks, raw.best.devices),
             status=raw.status,
             lower_bound=raw.bound,
             taxes=None,
@@ -108,7 +109,7 @@ class Solution(Allocation):
             _evaluations=raw.evaluations,
             _costs=cluster._resources,
             _price_bound=raw.price_bound,
-            _excess=overload(raw.best.loads, parts.capacities.ravel()) if over else None,
+            _excess=raw.best.overloads if over else None,
             _dimensions=parts.dimensions,
         )
 
@@ -147,7 +148,7 @@ class Solution(Allocation):
 
         Each agent's least fixed cost, if negative, is first raised to 0. With overloads it is inf.
         """
-        if self._excess is not None:
+        if self._excess is not None or self.status in OVER_LIMITS:
             return math.inf
         return cost_ratio(self.cost, self.lower_bound, self._offset)
 
@@ -166,7 +167,7 @@ class Solution(Allocation):
         added = self._added_in_version_2()
         return {
             "format": SOLUTION,
-            "version": 2 if added else 1,
+            "version": 3 if self._picks.devices else 2 if added else 1,
             "status": self.status,
             "cost": self.cost,
             "lower_bound": finite(self.lower_bound),

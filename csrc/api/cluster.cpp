@@ -10,11 +10,27 @@ cluster::JobSpec spec_of(const Job& job) {
           static_cast<double>(job.count),
           job.on,
           job.per_machine ? static_cast<double>(*job.per_machine) : kInfinity,
-          job.wait_cost.value_or(kInfinity)};
+          job.wait_cost.value_or(kInfinity),
+          kNoIndex,
+          job.where,
+          job.tolerates,
+          job.services};
 }
 
 cluster::MachineSpec spec_of(const Machine& machine) {
-  return {{machine.capacity.begin(), machine.capacity.end()}, machine.labels, machine.price};
+  return {{machine.capacity.begin(), machine.capacity.end()},
+          machine.labels,
+          machine.price,
+          machine.taints,
+          {machine.devices.begin(), machine.devices.end()}};
+}
+
+cluster::ServiceSpec spec_of(const Service& service) {
+  return {{service.at_most.begin(), service.at_most.end()},
+          {service.max_skew.begin(), service.max_skew.end()},
+          {service.apart.begin(), service.apart.end()},
+          service.all_or_none,
+          service.max_moves ? static_cast<double>(*service.max_moves) : kInfinity};
 }
 
 cluster::Cluster compile_cluster(const Cluster& given) {
@@ -24,7 +40,12 @@ cluster::Cluster compile_cluster(const Cluster& given) {
                                   [](const Machine& machine) { return machine.price > 0; });
   cluster::Cluster made(compile(untouched && priced ? polynomial({0}) : given.cost), {});
   for (const Machine& machine : given.machines) made.add_machine(machine.name, spec_of(machine));
-  for (const Job& job : given.jobs) made.add_job(job.name, spec_of(job));
+  for (const auto& [name, service] : given.services) made.declare_service(name);
+  for (const auto& [name, service] : given.services) made.set_service(name, spec_of(service));
+  for (const Job& job : given.jobs) {
+    const Index j = made.add_job(job.name, spec_of(job));
+    cluster::require_whole_devices(made, job.name, made.shapes()[made.jobs()[j].shape]);
+  }
   cluster::require_slots(made);
   return made;
 }
@@ -50,6 +71,9 @@ ClusterSession::ClusterSession(const Cluster& given, const Options& options,
     const auto count = static_cast<double>(row.count);
     const Index place = row.machine ? state_->machine(*row.machine) : cluster::kWaiting;
     saved.stays.push_back({state_->job(row.job), place, count, count});
+    if (row.machine && !row.devices.empty())
+      saved.stays.back().cards =
+          cluster::find_devices(state_->kept.cluster(), state_->job(row.job), place, row.devices);
   }
   if (!start.empty()) state_->kept.restore(std::move(saved));
 }
@@ -112,6 +136,10 @@ void ClusterSession::uncordon(const std::string& machine) {
   state_->kept.set_gate(state_->machine(machine), live::Gate::open);
 }
 
+void ClusterSession::set_service(const std::string& name, const Service& service) {
+  state_->kept.set_service(name, spec_of(service));
+}
+
 Update<std::string> ClusterSession::update(const Budget& budget) {
   Update<std::string> found = run_update<std::string>(state_->kept, state_->options, budget,
                                                       [](const Name& name) { return name; });
@@ -124,7 +152,7 @@ Placement place(const Cluster& cluster, const Options& options) {
   Update<std::string> first = ClusterSession(cluster, options).update();
   Placement placement{first.status, first.cost, first.lower_bound, {}, std::move(first.overloads)};
   for (const Move<std::string>& move : first.moves) {
-    placement.assignments.push_back({move.agent, {}, move.count});
+    placement.assignments.push_back({move.agent, {}, move.count, move.devices});
     if (!move.to->empty()) placement.assignments.back().machine = move.to->front();
   }
   return placement;

@@ -54,6 +54,8 @@ Update<Id> run_update(Live& session, Options options, const Budget& budget, IdOf
     update.moves.push_back({id_of(found.moves.names[row.agent]),
                             static_cast<std::int64_t>(row.count), ids(row.from), ids(row.to)});
     if (row.action != kNoIndex) update.moves.back().action = row.action;
+    if (const std::size_t i = update.moves.size() - 1; i < found.moves.devices.size())
+      update.moves.back().devices = found.moves.devices[i].value_or(Devices());
   }
   for (const auto& [name, excess] : found.overloads) update.overloads[id_of(name)] = excess;
   return update;

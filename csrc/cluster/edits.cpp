@@ -3,7 +3,9 @@
 #include <queue>
 #include <utility>
 
+#include "cluster/model/selectors.hpp"
 #include "cluster/search/greedy.hpp"
+#include "cluster/search/layout.hpp"
 #include "cluster/session.hpp"
 
 namespace congtax::cluster {
@@ -16,12 +18,12 @@ void Session::note_change(double weight) {
 
 // `j` is the job that has or would have the shape, if any.
 bool Session::may_stay(Index j, const Shape& shape, Index m) const {
-  if (Rules::admits(cluster_, shape, m)) return true;
+  if (Rules::keeps(cluster_, shape, m)) return true;
   const auto known = oversize_.find(j);
   if (known == oversize_.end() || known->second != m) return false;
   Shape shrunk = shape;  // to the least that a machine can have
   for (double& demand : shrunk.demand) demand = std::min(demand, kLeastSize);
-  return Rules::admits(cluster_, shrunk, m);
+  return Rules::keeps(cluster_, shrunk, m);
 }
 
 // How many could run if they took no room: on open machines, and on others that they may keep.
@@ -45,13 +47,20 @@ bool Session::check_job(const Name& name, const JobSpec& spec, Index j, bool run
     return need.second == 0 || cluster_.dimensions.lookup(need.first) != kNoIndex;
   });
   if (!offered) cluster_.check_names(spec.demand, nullptr);
-  const bool misfit = !offered || slots_for(j, cluster_.shape_for(spec), spec.count) < spec.count;
+  const Shape shape = cluster_.shape_for(spec);
+  const bool misfit = !offered || slots_for(j, shape, spec.count) < spec.count;
+  if (misfit && !runs) require_whole_devices(cluster_, name, shape);
   if (misfit && spec.pin != kNoIndex)
     throw InputError("job " + quote_name(name) +
                      " would not fit the machine that it is pinned to, or that is closed to it");
   if (misfit && spec.wait_cost == kInfinity && !runs)
     throw Misfit("job " + quote_name(name) +
                  " fits too few of the machines that are open, and has no wait_cost");
+  for (const Name& text : spec.where ? Span<Name>(*spec.where) : Span<Name>()) {
+    for (const Requirement& requirement : parse_selector(text)) {
+      if (!cluster_.has_key(requirement.key)) return true;
+    }
+  }
   return misfit || std::any_of(spec.on.begin(), spec.on.end(), [&](const Name& label) {
            const Index tag = cluster_.tag_names.lookup(label);
            return tag == kNoIndex || cluster_.tags()[tag].holders.empty();
@@ -62,8 +71,10 @@ bool Session::check_job(const Name& name, const JobSpec& spec, Index j, bool run
 // had been taken away and is now given back goes there.
 void Session::reseat(const std::vector<Index>& members, const std::function<void()>& edit) {
   std::vector<Member> before;
+  std::vector<Cards> cards;
   for (const Index member : members) {
     before.push_back(placement_[member]);
+    cards.push_back(placement_.cards(member));
     placement_.move(member, kUnplaced);
   }
   if (edit) edit();
@@ -72,30 +83,60 @@ void Session::reseat(const std::vector<Index>& members, const std::function<void
     for (std::size_t i = 0; i < members.size(); ++i) {
       const Member& was = before[i];
       if ((was.at == was.reported) != is_there) continue;
-      const Shape& shape = placement_.shape(members[i]);
+      const Resident who{members[i], placement_[members[i]].shape};
+      const Shape& shape = placement_.shape(who.member);
       const double most = Rules::most_on_one(shape);
       const bool stays =
-          is_machine(was.reported) && may_stay(was.job, shape, was.reported) &&
-          (most == kInfinity || ++homed[{placement_[members[i]].shape, was.reported}] <= most);
-      placement_.set_reported(members[i], was.reported, stays);
-      if (stays && (is_there || !was.may_stay) && placement_.allows(members[i], was.reported))
-        placement_.move(members[i], was.reported);
+          is_machine(was.reported) &&
+          (may_stay(was.job, shape, was.reported) || (is_there && is_rationed(cluster_, shape))) &&
+          (most == kInfinity || ++homed[{who.shape, was.reported}] <= most);
+      placement_.set_reported(who.member, was.reported, stays);
+      backlog_.note_services(shape);
+      if (stays && !Rules::admits(cluster_, shape, was.reported)) misplaced_.add(who.member);
+      if (stays && (is_there || !was.may_stay) && placement_.admits(who, was.reported))
+        placement_.move(who.member, was.reported);
     }
   }
   for (std::size_t i = 0; i < members.size(); ++i) {
-    const Index member = members[i], at = before[i].at, home = placement_.home(member);
-    if (placement_[member].at != kUnplaced) continue;
-    if (at == kWaiting ? placement_.shape(member).wait_cost < kInfinity
-                       : at != kUnplaced && placement_.allows(member, at)) {
-      placement_.move(member, at);
-    } else if (home != kNoIndex && placement_.allows(member, home)) {
-      placement_.move(member, home);
-    } else {
-      backlog_.unplaced.add(member);
-      changes_ += at != kUnplaced;
-    }
+    if (placement_[members[i]].at == kUnplaced) put_back(members[i], before[i], cards[i]);
+  }
+  if (cluster_.has_devices() && !edit) invent_layouts(members);
+  for (const Index member : members) {
+    if (placement_.cards(member) != placement_.reported_cards(member))
+      backlog_.unreported.add(member);
   }
   backlog_.take_in(placement_);
+}
+
+// Where it was going, or else its home, or else it is to be placed.
+void Session::put_back(Index member, const Member& was, Cards cards) {
+  const Shape& shape = placement_.shape(member);
+  const Index home = placement_.home(member);
+  if (was.at == kWaiting ? shape.wait_cost < kInfinity
+                         : was.at != kUnplaced && placement_.allows(member, was.at)) {
+    const bool keeps_cards = is_machine(was.at) && placement_.rack(was.at).suit(shape, cards);
+    keeps_cards ? placement_.move(member, was.at, cards) : placement_.move(member, was.at);
+  } else if (home != kNoIndex && placement_.admits({member, placement_[member].shape}, home)) {
+    placement_.move(member, home);
+  } else {
+    backlog_.unplaced.add(member);
+    changes_ += was.at != kUnplaced;
+  }
+}
+
+// For members that were said to run on a machine, but not on which of its devices.
+void Session::invent_layouts(const std::vector<Index>& members) {
+  std::map<Index, std::vector<Index>> unknown;
+  for (const Index member : members) {
+    if (placement_[member].at == placement_.home(member) &&
+        placement_.reported_cards(member) == 0 && placement_.cards(member) != 0)
+      unknown[placement_[member].at].push_back(member);
+  }
+  for (const auto& [m, there] : unknown) {
+    if (placement_.device_excess(m) > 0) lay_out(placement_, m, there);
+    for (const Index member : there)
+      placement_.set_reported_cards(member, placement_.cards(member));
+  }
 }
 
 // Notes by name where the members were reported, since their job or that machine is about to go.
@@ -174,9 +215,12 @@ void Session::change_job(Index j, const JobSpec& spec) {
     placement_.follow_job(j);
   };
   const auto binds = [](const JobSpec& of) { return of.per_machine < of.count; };
-  if (std::tie(old.demand, old.on, old.per_machine, old.wait_cost, old.pin) ==
-          std::tie(spec.demand, spec.on, spec.per_machine, spec.wait_cost, spec.pin) &&
-      binds(old) == binds(spec)) {
+  const auto all_but_count = [](const JobSpec& of) {
+    return std::tie(of.demand, of.on, of.per_machine, of.wait_cost, of.pin, of.where, of.tolerates,
+                    of.services);
+  };
+  backlog_.note_services(cluster_.shapes()[before.shape]);
+  if (all_but_count(old) == all_but_count(spec) && binds(old) == binds(spec)) {
     edit();
   } else {
     former_demands_.try_emplace(cluster_.job_names[j], cluster_.shapes()[before.shape].demand);
@@ -203,13 +247,19 @@ bool Session::add_job(const Name& name, const JobSpec& spec, std::optional<Index
   placement_.follow_job(j);
   const std::vector<Index>& members = placement_.members_of(j);
   if (at) {
-    if (!CapacityRule::admits(cluster_, placement_.shape(members[0]), *at)) oversize_[j] = *at;
-    for (const Index member : members) placement_.set_reported(member, *at, false);
+    const Shape& shape = placement_.shape(members[0]);
+    if (!CapacityRule::admits(cluster_, shape, *at) || !DeviceRule::admits(cluster_, shape, *at))
+      oversize_[j] = *at;
+    for (const Index member : members) {
+      placement_.set_reported(member, *at, false);
+      if (is_rationed(cluster_, shape)) placement_.move(member, *at);
+    }
     forget_departures(&name, *at, spec.count);
     backlog_.unreported.add_all(members);
     reseat(members);
   } else {
     backlog_.unplaced.add_all(members);
+    backlog_.note_services(placement_.shape(members[0]));
   }
   if (bound_) bound_->note_shape(cluster_.jobs()[j].shape);
   note_change(spec.count);
@@ -231,6 +281,7 @@ void Session::set_count(Index j, double count) {
 
 void Session::remove_job(Index j) {
   const Job job = cluster_.jobs()[j];
+  backlog_.note_services(cluster_.shapes()[job.shape]);
   shrink(j, 0);
   cluster_.remove_job(j);
   oversize_.erase(j);
@@ -300,22 +351,35 @@ void Session::require_slots(Index m, const std::vector<Index>& jobs) {
 }
 
 // Tries the members that must run, from this drain and earlier ones, on the other machines. They
-// keep the places that they find, unless those who may wait had to be set aside for that.
+// keep the places that they find, unless those who may wait had to be set aside, or services have a
+// say.
 void Session::place_elsewhere(Index m) {
-  std::vector<Index> members;
+  std::vector<Index> members, homed;
   const auto must_run = [&](Index member) {
     return placement_.shape(member).wait_cost == kInfinity;
   };
-  for (const Resident& who : placement_.residents(m)) {
-    if (must_run(who.member)) members.push_back(who.member);
-  }
+  std::vector<Index> leaving = misplaced_.list();
+  leaving.erase(std::remove_if(leaving.begin(), leaving.end(),
+                               [&](Index member) { return !overstays(member); }),
+                leaving.end());
+  for (const Resident& who : placement_.residents(m)) leaving.push_back(who.member);
   for (const Index member : backlog_.unplaced) {
-    const Member& own = placement_[member];
-    if (own.at == kUnplaced && own.was_running() && must_run(member)) members.push_back(member);
+    if (placement_[member].at == kUnplaced && placement_[member].was_running())
+      leaving.push_back(member);
+  }
+  sort_distinct(leaving);
+  bool is_trial = false;
+  for (const Index member : leaving) {
+    if (must_run(member)) members.push_back(member);
+    if (placement_.shape(member).services.empty()) continue;
+    is_trial = true;
+    placement_.move(member, kUnplaced);
+    if (placement_[member].may_stay) homed.push_back(member);
+    placement_.set_reported(member, placement_[member].reported, false);
   }
   sort_largest_first(placement_, members);
   bool set_aside = false;
-  for (const Index member : members) {
+  const auto homeless = std::find_if_not(members.begin(), members.end(), [&](Index member) {
     Index to = rebalancer_.scan().best(member).machine;
     if (to == kNoIndex && !std::exchange(set_aside, true)) {
       for (const Index other : placement_.members()) {
@@ -323,15 +387,19 @@ void Session::place_elsewhere(Index m) {
       }
       to = rebalancer_.scan().best(member).machine;
     }
-    if (to == kNoIndex) {
-      placement_.undo_to(0);
-      throw InputError(cluster_.machine_names.describe(m) + ": no room was found elsewhere for " +
-                       cluster_.job_names.describe(placement_[member].job) +
-                       "; give it a wait_cost, or add a machine first");
-    }
-    placement_.move(member, to);
+    if (to != kNoIndex) placement_.move(member, to);
+    return to != kNoIndex;
+  });
+  if (set_aside || is_trial) placement_.undo_to(0);
+  for (const Index member : homed)
+    placement_.set_reported(member, placement_[member].reported, true);
+  if (homeless != members.end()) {
+    const bool ruled = !placement_.shape(*homeless).services.empty();
+    throw InputError(cluster_.machine_names.describe(m) + ": no room was found elsewhere for " +
+                     cluster_.job_names.describe(placement_[*homeless].job) +
+                     (ruled ? " within the rules of its services" : "") +
+                     "; give it a wait_cost, or add a machine first");
   }
-  if (set_aside) placement_.undo_to(0);
   backlog_.take_in(placement_);
 }
 
@@ -341,6 +409,10 @@ void Session::follow_machine(Index m) {
   const std::vector<Index> members = members_tied_to(m);
   reseat(members);
   backlog_.note_machine(placement_, m);
+  // Its domain may have begun to count, or ceased to.
+  for (Index s = 0; s < cluster_.services().size(); ++s) {
+    if (is_balanced(cluster_.services()[s])) backlog_.stirred.add(s), backlog_.suspects.add(s);
+  }
   if (bound_) bound_->note_machine(m);
   const double usual = cluster_.members() / std::max<Index>(cluster_.machine_names.size(), 1);
   note_change(std::max({1.0 * count_of(members), usual, 1.0}));
@@ -348,6 +420,7 @@ void Session::follow_machine(Index m) {
 
 void Session::add_machine(const Name& name, const MachineSpec& spec) {
   cluster_.machine_names.require_new(name);
+  Cluster::check_machine(name, spec);
   cluster_.check_names(spec.capacity, &name);
   follow_machine(cluster_.add_machine(name, spec));
 }
@@ -358,6 +431,11 @@ void Session::set_machine(Index m, const MachineSpec& spec) {
   const MachineSpec before = cluster_.machine_spec(m);
   const std::vector<Index> jobs = jobs_relying_on(m);
   MachineSpec trial = spec;  // without new dimensions, which a refusal could not take back
+  const auto is_new = [&](const auto& each) {
+    return cluster_.dimensions.lookup(each.first) == kNoIndex;
+  };
+  trial.devices.erase(std::remove_if(trial.devices.begin(), trial.devices.end(), is_new),
+                      trial.devices.end());
   for (auto& [name, amount] : trial.capacity) {
     if (cluster_.dimensions.lookup(name) == kNoIndex) amount = 0;
   }
@@ -376,6 +454,9 @@ void Session::set_machine(Index m, const MachineSpec& spec) {
 void Session::set_capacity(Index m, const Name& dimension, double capacity) {
   MachineSpec spec = cluster_.machine_spec(m);
   spec.capacity[cluster_.dimensions.find(dimension)].second = capacity;
+  const auto is_gone = [&](const auto& each) { return capacity == 0 && each.first == dimension; };
+  spec.devices.erase(std::remove_if(spec.devices.begin(), spec.devices.end(), is_gone),
+                     spec.devices.end());
   set_machine(m, spec);
 }
 
@@ -394,11 +475,17 @@ void Session::set_gate(Index m, Gate gate) {
     placement_.follow_machine(m);
     throw;
   }
+  retiring_.retain([&](Index other) { return other != m; });
   follow_machine(m);
 }
 
 std::vector<Index> Session::remove_machine(Index m, bool lost) {
   if (!lost) set_gate(m, Gate::drained);
+  if (!lost && !placement_.residents(m).empty()) {
+    retiring_.add(m);
+    return {};
+  }
+  retiring_.retain([&](Index other) { return other != m; });
   for (Index j = 0; j < cluster_.jobs().size() && cluster_.machines()[m].pins > 0; ++j) {
     if (cluster_.job_names.holds(j) && cluster_.shapes()[cluster_.jobs()[j].shape].pin == m)
       unpin(j);
@@ -410,8 +497,10 @@ std::vector<Index> Session::remove_machine(Index m, bool lost) {
   }
   const std::vector<Index> members = members_tied_to(m);
   lost ? forget_departures(nullptr, m, kInfinity) : displace(members);
-  for (const Index member : members)
+  for (const Index member : members) {
+    if (placement_[member].at == m) placement_.move(member, kUnplaced);
     placement_.set_reported(member, lost ? kUnplaced : kGone, false);
+  }
   for (auto at = oversize_.begin(); at != oversize_.end();)
     at = at->second == m ? oversize_.erase(at) : std::next(at);
   cluster_.remove_machine(m);
@@ -423,6 +512,28 @@ std::vector<Index> Session::remove_machine(Index m, bool lost) {
   };
   stranded.erase(std::remove_if(stranded.begin(), stranded.end(), has_slots), stranded.end());
   return stranded;
+}
+
+void Session::set_service(const Name& name, const ServiceSpec& spec) {
+  const Services& services = cluster_.services();
+  services.check(name, spec);
+  std::vector<Index> recounted;
+  const auto add = [&](Index s) {
+    if (s == kNoIndex) return;
+    recounted.push_back(s);
+    backlog_.stirred.add(s), backlog_.suspects.add(s);
+  };
+  Index s = services.names.lookup(name);
+  add(s);
+  for (const auto& [other, key] : spec.apart) add(services.names.find(other));
+  for (const Service::Rival& rival :
+       s == kNoIndex ? Span<Service::Rival>() : Span<Service::Rival>(services[s].rivals))
+    add(rival.service);
+  placement_.follow_services(recounted, [&] { s = cluster_.set_service(name, spec); });
+  const std::vector<Index> members = placement_.members_of_service(s);
+  reseat(members);
+  backlog_.hopeful.add_all(members);
+  note_change(count_of(members));
 }
 
 }  // namespace congtax::cluster

@@ -7,35 +7,45 @@ namespace congtax::cluster {
 
 Moves Session::moves() {
   backlog_.take_in(placement_);
-  std::vector<std::tuple<Index, Index, double>> gains;  // of a job at a place
+  using Spot = std::tuple<Index, Index, Cards>;  // a job at a place
+  std::vector<std::pair<Spot, double>> gains;
   std::vector<Index> jobs;
   for (const Index member : backlog_.unreported) {
     const Member& own = placement_[member];
-    if (own.at == own.reported || (own.at == kWaiting && placement_.lingers(member))) continue;
+    const Spot is{own.job, own.at, placement_.cards(member)};
+    const Spot was{own.job, own.reported,
+                   is_machine(own.reported) ? placement_.reported_cards(member) : 0};
+    if (is == was || (own.at == kWaiting && placement_.lingers(member))) continue;
     jobs.push_back(own.job);
-    gains.emplace_back(own.job, own.at, 1);
-    if (is_machine(own.reported) || own.reported == kWaiting)
-      gains.emplace_back(own.job, own.reported, -1);
+    gains.emplace_back(is, 1);
+    if (is_machine(own.reported) || own.reported == kWaiting) gains.emplace_back(was, -1);
   }
   std::sort(gains.begin(), gains.end());
   Moves found;
   const auto name_of_machine = [&](Index m) -> const Name& { return cluster_.machine_names[m]; };
   found.collect(
       cluster_.job_names, std::move(jobs), displaced_, [&](Index j, auto& left, auto& joined) {
-        auto at = std::lower_bound(gains.begin(), gains.end(), std::tuple(j, Index{0}, -kInfinity));
-        while (at != gains.end() && std::get<0>(*at) == j) {
-          const Index place = std::get<1>(*at);
+        auto at =
+            std::lower_bound(gains.begin(), gains.end(), std::pair(Spot(j, 0, 0), -kInfinity));
+        while (at != gains.end() && std::get<0>(at->first) == j) {
+          const Spot spot = at->first;
           double gain = 0;
-          for (; at != gains.end() && std::get<0>(*at) == j && std::get<1>(*at) == place; ++at)
-            gain += std::get<2>(*at);
+          for (; at != gains.end() && at->first == spot; ++at) gain += at->second;
           if (gain == 0) continue;
-          const Span<Index> where{&place, &place + is_machine(place)};
-          (gain > 0 ? joined : left)
-              .push_back({found.place(where, name_of_machine), std::abs(gain), 0});
+          const Index& m = std::get<1>(spot);
+          Moves::Place place = found.place(Span<Index>(&m, &m + is_machine(m)), name_of_machine);
+          place.cards = std::get<2>(spot);
+          (gain > 0 ? joined : left).push_back({place, std::abs(gain), 0});
         }
       });
   for (Moves::Row& row : found.rows) row.action = kNoIndex;
   if (found.rows.size() > 1) put_in_order(found, placement_, former_demands_);
+  for (std::size_t i = 0; i < found.rows.size() && cluster_.has_devices(); ++i) {
+    const Moves::Place to = found.rows[i].to;
+    found.devices.push_back(list_devices(
+        cluster_, to.size ? cluster_.machine_names.find(found.names[to.first]) : kNoIndex,
+        to.cards));
+  }
   return found;
 }
 
@@ -46,8 +56,12 @@ void Session::acknowledge() {
     const Index at = placement_[member].at;
     if (at == kWaiting && placement_.lingers(member)) return true;
     placement_.set_reported(member, at, is_machine(at));
+    placement_.set_reported_cards(member, placement_.cards(member));
     return false;
   });
+  for (const Index m : retiring_.empty() ? std::vector<Index>() : retiring_.list()) {
+    if (members_tied_to(m).empty()) remove_machine(m, false);
+  }
 }
 
 Session::Saved Session::save() {
@@ -58,19 +72,20 @@ Session::Saved Session::save() {
   const bool retry = work.penalty > 0 || !work.evicted;  // what failed under those terms
   for (const Index j : cluster_.job_names.in_order()) {
     const Index shape = cluster_.jobs()[j].shape;
-    std::map<Index, Stay> stays;
+    std::map<std::pair<Index, Cards>, Stay> stays;
     bool queued = false;
     for (const Index member : placement_.members_of(j)) {
       const Member& own = placement_[member];
-      ++stays[own.reported].reported;
-      ++stays[own.at].amount;
+      ++stays[{own.reported, is_machine(own.reported) ? placement_.reported_cards(member) : 0}]
+            .reported;
+      ++stays[{own.at, placement_.cards(member)}].amount;
       queued |=
           work.needy.has(member) || work.hopeful.has(member) || work.deferred.has(member) ||
           (own.at == kWaiting && (retry || work.startable.has(shape) || work.wanting.has(shape)));
     }
-    stays.erase(kUnplaced);
+    stays.erase({kUnplaced, 0});
     for (const auto& [place, stay] : stays)
-      saved.stays.push_back({j, place, stay.reported, stay.amount});
+      saved.stays.push_back({j, place.first, stay.reported, stay.amount, place.second});
     if (queued) jobs.push_back(j);
     if (const Index pin = cluster_.shapes()[shape].pin; pin != kNoIndex)
       saved.pins.emplace_back(j, pin);
@@ -86,6 +101,7 @@ Session::Saved Session::save() {
       machines.push_back(m);
   }
   saved.backlog = {std::move(jobs), std::move(machines)};
+  saved.retiring = retiring_.list();
   saved.displaced = displaced_;
   saved.former_demands = former_demands_;
   saved.policy = policy_.record;
@@ -94,7 +110,9 @@ Session::Saved Session::save() {
 }
 
 void Session::restore(Saved saved) {
-  for (const auto& [m, gate] : saved.gates) cluster_.set_gate(m, gate);
+  for (const auto& [m, gate] : saved.gates)
+    cluster_.set_gate(m, gate), placement_.follow_machine(m);
+  retiring_.add_all(saved.retiring);
   for (const auto& [j, m] : saved.pins) {
     JobSpec spec = cluster_.job_spec(j);
     spec.pin = m;
@@ -111,14 +129,17 @@ void Session::restore(Saved saved) {
     return placement_.members_of(j)[next++];
   };
   for (const bool agreeing : {true, false}) {
-    for (const auto& [j, place, reported, amount] : saved.stays) {
+    for (const auto& [j, place, reported, amount, cards] : saved.stays) {
       const double both = std::min(reported, amount);
       if (!(both >= 0) || (place == kGone && amount > 0))
         throw InputError("the start does not fit the cluster");
-      for (double left = agreeing ? both : reported - both; left > 0; --left)
-        placement_.set_reported(take(j, next_reported[j]), place, is_machine(place));
+      for (double left = agreeing ? both : reported - both; left > 0; --left) {
+        const Index member = take(j, next_reported[j]);
+        placement_.set_reported(member, place, is_machine(place));
+        placement_.set_reported_cards(member, is_machine(place) ? cards : 0);
+      }
       for (double left = agreeing ? both : amount - both; left > 0; --left)
-        placement_.move_unbooked(take(j, next_placed[j]), place);
+        placement_.move_unbooked(take(j, next_placed[j]), place, is_machine(place) ? cards : 0);
     }
   }
   placement_.recount();

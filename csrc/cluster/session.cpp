@@ -5,6 +5,8 @@
 
 #include "base/assert.hpp"
 #include "cluster/bound/plan.hpp"
+#include "cluster/search/greedy.hpp"
+#include "cluster/search/layout.hpp"
 #include "cluster/search/matching.hpp"
 
 namespace congtax::cluster {
@@ -65,9 +67,74 @@ void Session::recall_waiting() {
   }
   for (const Index member : members) {
     const Index home = placement_.home(member);
-    placement_.move(member, home != kNoIndex && placement_.allows(member, home) ? home : kUnplaced);
+    placement_.move(member,
+                    home != kNoIndex && placement_.admits({member, placement_[member].shape}, home)
+                        ? home
+                        : kUnplaced);
   }
   backlog_.take_in(placement_);
+}
+
+bool Session::overstays(Index member) const {
+  const Member& own = placement_[member];
+  return own.may_stay && own.at == own.reported &&
+         !may_stay(own.job, placement_.shape(member), own.at);
+}
+
+void Session::release_overstayers() {
+  for (const Index member : misplaced_) {
+    if (!overstays(member)) continue;
+    const std::vector<Index>& services = placement_.shape(member).services;
+    if (std::any_of(services.begin(), services.end(),
+                    [&](Index s) { return is_spent(placement_.census(), s); }))
+      continue;
+    placement_.set_reported(member, placement_[member].reported, false);
+    placement_.move(member, kUnplaced);
+    backlog_.note_services(placement_.shape(member));
+    ++changes_;
+  }
+  backlog_.take_in(placement_);
+}
+
+bool Session::is_in_breach() {
+  misplaced_.retain([&](Index member) {
+    const Index home = placement_.home(member);
+    return home != kNoIndex && !Rules::admits(cluster_, placement_.shape(member), home);
+  });
+  const auto is_home = [&](Index member) {
+    return placement_[member].at == placement_.home(member);
+  };
+  const auto is_kept = [&](Index s) { return ServiceRules::are_kept(placement_.census(), s); };
+  return std::any_of(misplaced_.begin(), misplaced_.end(), is_home) ||
+         !std::all_of(backlog_.suspects.begin(), backlog_.suspects.end(), is_kept);
+}
+
+std::vector<Index> Session::listed_machines() const {
+  std::vector<Index> found = cluster_.machine_names.in_order();
+  const auto is_left = [&](Index m) {
+    return !cluster_.in_service(m) && placement_.residents(m).empty();
+  };
+  found.erase(std::remove_if(found.begin(), found.end(), is_left), found.end());
+  return found;
+}
+
+// Members that stay keep their devices, so a fresh placement's others may have to make do.
+void Session::make_devices_fit() {
+  for (const Index m : placement_.overfull().list()) {
+    std::vector<Index> movable;
+    for (const Resident& who : placement_.residents(m)) {
+      if (placement_.home(who.member) != m) movable.push_back(who.member);
+    }
+    if (placement_.device_excess(m) > 0) lay_out(placement_, m, movable);
+  }
+  shed_overloads(placement_, 0, true);
+  std::vector<Index> rest;
+  for (const Index member : placement_.members()) {
+    if (!is_machine(placement_[member].at)) rest.push_back(member);
+  }
+  sort_largest_first(placement_, rest);
+  Control unlimited;
+  place_greedily(placement_, rebalancer_.scan(), rest, unlimited);
 }
 
 void Session::take_bound(Bound bound) {
@@ -84,27 +151,45 @@ void Session::renew_prices(Context context) {
 }
 
 // Takes the places if they are better by that share, penalty included, and keep to the budget.
-bool Session::adopt(std::vector<Index> places, Budget budget, double least_gain) {
-  if (places == placement_.places()) return true;
+bool Session::adopt(Places places, Budget budget, double least_gain) {
+  if (const Places now = placement_.places(); places.at == now.at && places.cards == now.cards)
+    return true;
   const std::vector<Index> members = placement_.members();
   const auto is_reported = [&](Index member) { return placement_[member].reported != kUnplaced; };
-  if (std::any_of(members.begin(), members.end(), is_reported))
-    match_to_reported(placement_, places);
+  const bool matches = std::any_of(members.begin(), members.end(), is_reported);
+  if (matches) match_to_reported(placement_, places.at);
   const double moved = rebalancer_.migrations();
   Score before = placement_.score();
   before.cost += budget.penalty * moved;
+  before.excess += placement_.wrongly_evicted();
   for (const Index member : members) {
     if (placement_[member].at == kUnplaced) before.excess = kInfinity;
-    placement_.move(member, places[member]);
+    if (cluster_.has_devices()) placement_.move(member, kUnplaced);
   }
+  for (const Index member : members) {
+    if (matches || places.cards.empty()) {
+      placement_.move(member, places.at[member]);
+    } else {
+      placement_.move(member, places.at[member], places.cards[member]);
+    }
+  }
+  if (matches && cluster_.has_devices() && !placement_.overfull().empty()) make_devices_fit();
   if (cluster_.load_is_free()) return_home(placement_);
   const double migrations = placement_.migrations(members);
   Score after = placement_.score();
   // What costs the same is still better if it moves fewer.
   after.cost = (after.cost + budget.penalty * migrations) *
                (1 + (migrations < moved ? -kCostTie : least_gain));
-  const bool better =
-      before.excess == kInfinity || (after < before && migrations <= std::max(budget.moves, moved));
+  after.excess += placement_.wrongly_evicted();
+  const auto is_tolerable = [&] {
+    for (Index s = 0; s < cluster_.services().size(); ++s) {
+      if (!ServiceRules::are_tolerable(placement_.census(), s)) return false;
+    }
+    return true;
+  };
+  const bool better = (before.excess == kInfinity ||
+                       (after < before && migrations <= std::max(budget.moves, moved))) &&
+                      is_tolerable();
   if (!better) placement_.undo_to(0);
   backlog_.take_in(placement_);
   return better;
@@ -134,6 +219,8 @@ double Session::begin(Budget budget) {
   placement_.evicts = budget.evict;
   backlog_.take_in(placement_);
   recall_waiting();
+  release_overstayers();
+  rebalancer_.tolerate_breaches();
   policy_.note_changes(changes_, cluster_.members());
   policy_.record.owed |= is_tiny() && changes_ > 0;
   unpriced_ += changes_;
@@ -178,39 +265,38 @@ live::Update Session::update(Budget budget, const SolveOptions& options, Context
     finished = rebalancer_.run(budget, 0, 0, control);
   }
 
-  const Score score = placement_.score();
-  live::Update update{moves(), score.cost, bound_->value(), {}};
+  live::Update update{moves(), 0, bound_->value(), {}};
   if (proof_ && proof_->version == version_)
     update.lower_bound = std::max(update.lower_bound, proof_->bound);
   std::vector<Index> overfull = placement_.overfull().list();
   cluster_.machine_names.sort(overfull);
   for (const Index m : overfull) {
     for (Index d = 0; d < cluster_.width(); ++d) {
-      if (const double excess = overload(placement_.load(m, d), cluster_.capacity(m)[d]);
-          excess > 0)
+      if (const double excess = placement_.overload(m, d); excess > 0)
         update.overloads.emplace_back(cluster_.machine_names[m] + "/" + cluster_.dimensions[d],
                                       excess);
     }
   }
-  if (placement_.stranded() > 0) update.lower_bound = kInfinity;
-  live::judge(update, score.excess == 0, bound_->proves(update.lower_bound, score),
-              control.status());
+  judge(update, placement_, *bound_, is_in_breach(), control.status());
   const auto lingers = [&](Index member) {
     return placement_[member].at == kWaiting && placement_.lingers(member);
   };
   const SlotQueue& due = backlog_.unreported;
   update.finished = (finished || update.status == Status::optimal) &&
                     control.status() == Status::converged &&
-                    (budget.evict || std::none_of(due.begin(), due.end(), lingers));
+                    (budget.evict || std::none_of(due.begin(), due.end(), lingers)) &&
+                    std::none_of(misplaced_.begin(), misplaced_.end(),
+                                 [&](Index member) { return overstays(member); });
   return update;
 }
 
 Answer Session::solve(Budget budget, const SolveOptions& options, Context context) {
+  const std::vector<Index> machines = listed_machines();
   begin(budget);
   Fresh fresh = solve_whole(budget, options, context);
   const double sought = budget.holds_back() && budget.moves > 0 ? cluster_.members() : 0;
   rebalancer_.run(budget, 0, sought, context.control);
-  return answer_of(placement_, fresh, context.control.status());
+  return answer_of(placement_, machines, fresh, is_in_breach(), context.control.status());
 }
 
 void Session::check() {
@@ -220,10 +306,13 @@ void Session::check() {
     const Member& own = placement_[member];
     CONGTAX_ASSERT(own.at != kUnplaced || backlog_.unplaced.has(member));
     CONGTAX_ASSERT(own.at == own.reported || backlog_.unreported.has(member));
-    CONGTAX_ASSERT(!own.may_stay || may_stay(own.job, placement_.shape(member), own.reported));
+    CONGTAX_ASSERT(!own.may_stay || may_stay(own.job, placement_.shape(member), own.reported) ||
+                   misplaced_.has(member));
   }
+  for (Index s = 0; s < cluster_.services().size(); ++s)
+    CONGTAX_ASSERT(backlog_.suspects.has(s) || ServiceRules::are_kept(placement_.census(), s));
   const Score score = placement_.score();
-  if (bound_ && score.excess == 0 && backlog_.unplaced.empty())
+  if (bound_ && score.excess == 0 && backlog_.unplaced.empty() && !is_in_breach())
     CONGTAX_ASSERT(Bound(*bound_).value() <= score.cost * (1 + 1e-9));
 }
 

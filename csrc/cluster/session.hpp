@@ -21,7 +21,10 @@ class Session {
 
   const Cluster& cluster() const { return cluster_; }
 
-  // Both return whether the job names a label that nobody has, or some of it fits nowhere.
+  // Those in service, and drained ones that a service has not yet left.
+  std::vector<Index> listed_machines() const;
+
+  // Both return whether the job names a label or a key that nobody has, or some of it fits nowhere.
   // `at` is the machine on which it runs already.
   bool add_job(const Name& name, const JobSpec& spec, std::optional<Index> at = {});
   // Members stay on the machines that still admit them, and a pin holds.
@@ -37,7 +40,9 @@ class Session {
   void set_capacity(Index m, const Name& dimension, double capacity);
   void set_gate(Index m, Gate gate);
   // A `lost` machine is gone already. Returns the jobs that must run and now have too few machines.
+  // Any other stays, drained, until the services that ration their moves have left it.
   std::vector<Index> remove_machine(Index m, bool lost);
+  void set_service(const Name& name, const ServiceSpec& spec);
 
   live::Update update(Budget budget, const SolveOptions& options, Context context);
   Answer solve(Budget budget, const SolveOptions& options, Context context);
@@ -49,12 +54,14 @@ class Session {
   struct Stay {
     Index job, place;
     double reported, amount;
+    Cards cards = 0;  // or 0 to have them chosen
   };
   // What a session knows beyond its jobs and machines. For a start, the stays are enough.
   struct Saved {
     std::vector<Stay> stays;
     std::vector<std::pair<Index, Index>> pins, oversize;  // jobs, with their machines
     std::vector<std::pair<Index, Gate>> gates;
+    std::vector<Index> retiring;
     std::vector<live::Displaced> displaced;
     FormerDemands former_demands;
     // The backlog, by job and by machine. Without it, everything is to be looked at.
@@ -88,6 +95,8 @@ class Session {
   void require_slots(Index m, const std::vector<Index>& jobs);
   void place_elsewhere(Index m);
   void follow_machine(Index m);
+  void put_back(Index member, const Member& was, Cards cards);
+  void invent_layouts(const std::vector<Index>& members);
   void note_change(double weight);
 
   // session.cpp
@@ -95,9 +104,13 @@ class Session {
   bool has_homes() const;
   live::Standing standing();
   void recall_waiting();
+  bool overstays(Index member) const;
+  void release_overstayers();
+  bool is_in_breach();
+  void make_devices_fit();
   void take_bound(Bound bound);
   void renew_prices(Context context);
-  bool adopt(std::vector<Index> places, Budget budget, double least_gain);
+  bool adopt(Places places, Budget budget, double least_gain);
   Fresh solve_whole(Budget budget, SolveOptions options, Context context, double least_gain = 0);
   double begin(Budget budget);
 
@@ -111,6 +124,10 @@ class Session {
   FormerDemands former_demands_;
   // By job, the machine on which it was said to run although it does not fit there alone.
   std::unordered_map<Index, Index> oversize_;
+  // Members that may be on a home which does not admit them. Some may stay there, and the others
+  // overstay: they are to leave as soon as their services let them.
+  SlotQueue misplaced_;
+  SlotQueue retiring_;  // machines that are to be removed once those have left
   double changes_ = 0;  // since the last update, each weighed by the members that it affects
   double unpriced_ = kInfinity;    // likewise, since the prices were last solved for
   double too_short_to_price_ = 0;  // a time limit that cut that short

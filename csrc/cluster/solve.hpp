@@ -10,7 +10,7 @@
 namespace congtax::cluster {
 
 struct Fresh {
-  std::vector<Index> places;  // for each of the placement's slots
+  Places places;
   Bound bound;
   double searched = 0;  // the bound that a search has proved
 
@@ -21,18 +21,26 @@ struct Fresh {
 // stopped in its first pass and all have a place, it returns those.
 Fresh solve_afresh(Placement placement, const SolveOptions& options, Context context);
 
-// For all jobs, and the machines in service, in the order in which they came.
+// For all jobs, and the machines that are listed, in the order in which they came.
 struct Answer {
   Picks picks;  // a row's one resource is its machine; a row that waits has none
   std::vector<double> loads, prices;  // a row for each machine, in the units of the input
+  std::vector<double> overloads;      // likewise
+  std::vector<std::optional<DeviceLists>> devices;  // of each row; empty if no machine has any
   double cost = 0;
   double lower_bound = 0;             // infinite if nothing fits
   std::optional<double> price_bound;  // what the prices prove, where a search has proved more
   Status status = Status::converged;
 };
 
-// The placement, with the fresh solve's bound. `ending` is the run's own status.
-Answer answer_of(Placement& placement, Fresh& fresh, Status ending);
+// Sets the cost and status, and the bound where the placement bears on it. One that is `in_breach`
+// of a rule that lets it stay is never optimal. `ending` is the run's own status.
+void judge(live::Update& verdict, Placement& placement, const Bound& bound, bool in_breach,
+           Status ending);
+
+// The placement on these machines, with the fresh solve's bound.
+Answer answer_of(Placement& placement, const std::vector<Index>& machines, Fresh& fresh,
+                 bool in_breach, Status ending);
 
 // Throws InputError if a job that must run has too few slots.
 Answer solve(const Cluster& cluster, const SolveOptions& options, Context context);

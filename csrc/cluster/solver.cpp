@@ -7,6 +7,7 @@
 #include "cluster/search/exhaustive.hpp"
 #include "cluster/search/fit.hpp"
 #include "cluster/search/greedy.hpp"
+#include "cluster/search/rebuild.hpp"
 #include "cluster/search/room.hpp"
 #include "cluster/search/rounding.hpp"
 
@@ -27,32 +28,37 @@ Solver::Solver(Placement placement, const SolveOptions& options, Context context
       context_(context),
       control_(context.control),
       best_{{}, Bound::unpriced(cluster_, 1, control_)} {
-  // Members on a cordoned machine start there, since no pass would put them back.
+  // Members on a cordoned machine start there, since no pass would put them back. So do those of
+  // which only a few may leave.
   for (Index member = 0; member < placement_.slots(); ++member) {
     const Index home = placement_.home(member);
-    const bool stays = home != kNoIndex && cluster_.machines()[home].gate != Gate::open;
-    start_.push_back(stays ? home : kUnplaced);
+    const bool stays = home != kNoIndex && (cluster_.machines()[home].gate != Gate::open ||
+                                            is_rationed(cluster_, placement_.shape(member)));
+    start_.at.push_back(stays ? home : kUnplaced);
     if (!stays && placement_.holds(member)) order_.push_back(member);
   }
   sort_largest_first(placement_, order_);
 }
 
 Fresh Solver::run() {
-  const std::vector<Index> given = placement_.places();
+  const Places given = placement_.places();
   may_stop_ =
-      std::all_of(order_.begin(), order_.end(), [&](Index i) { return given[i] != kUnplaced; });
+      std::all_of(order_.begin(), order_.end(), [&](Index i) { return given.at[i] != kUnplaced; });
   if (!may_stop_ || !control_.stopped()) {
     placement_.assign(start_);
     complete();
   }
-  if (best_.places.empty()) best_.places = given;
+  if (best_.places.at.empty()) best_.places = given;
   may_stop_ = true;
   std::optional<Plan> plan;
   if (is_open()) plan = plan_and_bound();
   const bool may_fit = best_.lower_bound() < kInfinity, packs = may_fit && cluster_.has_prices();
   if (is_open()) packs ? start_packing(*plan) : improve(*plan);
   if (is_open() && may_fit && score_.excess > 0) fit(*plan);
+  const bool rebuilds = cluster_.has_stateful_rules() && options_.effort > 0;
+  if (is_open() && rebuilds && packs && score_.excess > 0) rebuild(*plan);
   if (is_open() && packs && score_.excess == 0) pack(*plan);
+  if (is_open() && rebuilds) rebuild(*plan);
   if (is_open() && options_.effort > 0) search();
   return std::move(best_);
 }
@@ -61,20 +67,32 @@ void Solver::offer() {
   if constexpr (kAssertions) placement_.check();
   Score score = placement_.score();
   score.excess += placement_.wrongly_evicted();
-  if (!best_.places.empty() && !(score < score_)) return;
+  for (Index s = 0; s < cluster_.services().size(); ++s)
+    score.excess += !ServiceRules::are_tolerable(placement_.census(), s);
+  if (!best_.places.at.empty() && !(score < score_)) return;
   score_ = score;
   best_.places = placement_.places();
 }
 
+SlotQueue Solver::all_services() const {
+  SlotQueue services;
+  for (Index s = 0; s < cluster_.services().size(); ++s) services.add(s);
+  return services;
+}
+
+// It also mends what has been done to services by lifting their members.
 void Solver::place_the_rest() {
+  lift_breaches(placement_, all_services());
   std::vector<Index> rest;
   for (const Index member : order_) {
     if (!is_machine(placement_[member].at)) rest.push_back(member);
   }
-  for (Index member = 0; member < start_.size(); ++member) {
-    if (is_machine(start_[member]) && !is_machine(placement_[member].at)) rest.push_back(member);
+  for (Index member = 0; member < start_.at.size(); ++member) {
+    if (is_machine(start_.at[member]) && !is_machine(placement_[member].at)) rest.push_back(member);
   }
   place_greedily(placement_, scan_, rest, control_, may_stop_);
+  for (const Index member : lift_breaches(placement_, all_services()))
+    placement_.move(member, kWaiting);
   placement_.clear_journal();
 }
 
@@ -114,6 +132,8 @@ std::optional<Plan> Solver::plan_and_bound() {
   Bound bound(cluster_, plan->classes, plan->prices);
   if (bound.value() >= best_.bound.value()) best_.bound = std::move(bound);
   if (cluster_.has_prices()) best_.searched = conflict_bound(cluster_);
+  if (cluster_.services().size() > 0)
+    best_.searched = std::max(best_.searched, shortage_bound(placement_, best_.bound));
   const bool all_open = open_machines().size() == cluster_.machines_in_service().size();
   return all_open || cluster_.has_prices() ? std::move(plan) : plan_to_round(0);
 }
@@ -138,7 +158,7 @@ void Solver::improve(const Plan& plan) {
   if (control_.stopped()) return;
   place_the_rest();
   if (control_.stopped()) return;
-  const std::vector<Index> rounded = placement_.places();
+  const Places rounded = placement_.places();
   const double rounded_gap = std::abs(placement_.score().cost - (bound < kInfinity ? bound : 0));
   complete(penalty);
   if (options_.effort == 0) return;
@@ -166,12 +186,13 @@ double Solver::fit_work(double members) const {
 // Fits those that must run with no regard to the cost, and then lowers that as far as all fits.
 void Solver::fit(const Plan& plan) {
   control_.report({"polish", runs_, score_.cost, NAN});
-  std::vector<Index> must_run, nearest = best_.places;
+  std::vector<Index> must_run;
+  Places nearest = best_.places;
   for (const Index member : order_) {
-    if (!placement_.allows(member, kWaiting)) must_run.push_back(member);
+    if (!placement_.may_wait(member)) must_run.push_back(member);
   }
   for (const Index member : placement_.members()) {
-    if (placement_.allows(member, kWaiting)) nearest[member] = kUnplaced;
+    if (placement_.may_wait(member)) nearest.at[member] = kUnplaced;
   }
   placement_.assign(start_);
   if (!fit_first_decreasing(placement_, scan_, must_run, control_)) {
@@ -182,6 +203,21 @@ void Solver::fit(const Plan& plan) {
   complete();
   if (score_.excess > 0 || options_.effort == 0 || !is_open() || cluster_.has_prices()) return;
   anneal(plan, score_.cost - best_.bound.value(), 1, true);
+  if (!control_.stopped()) complete();
+}
+
+// What it changes it places greedily, so annealing follows.
+void Solver::rebuild(const Plan& plan) {
+  control_.report({"polish", runs_, score_.cost, NAN});
+  placement_.assign(best_.places);
+  const Score before = score_;
+  cluster::rebuild(placement_, scan_, options_.effort, options_.seed + runs_++, control_);
+  if (!control_.stopped()) complete();
+  if (!is_open() || score_.excess > 0 || !(score_ < before) || cluster_.load_is_free()) return;
+  if (cluster_.has_prices()) placement_.choose(placement_.machines_in_use());
+  anneal(plan, std::min(std::abs(before.cost - score_.cost), score_.cost - best_.bound.value()),
+         annealing::kShortRun, true);
+  placement_.lift_choice();
   if (!control_.stopped()) complete();
 }
 

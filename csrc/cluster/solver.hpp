@@ -18,6 +18,7 @@ class Solver {
   // solver.cpp
   bool is_open() { return !control_.stopped() && !best_.bound.proves(best_.lower_bound(), score_); }
   void offer();
+  SlotQueue all_services() const;
   void place_the_rest();
   void complete(double penalty = 0);
   void make_room();
@@ -28,6 +29,7 @@ class Solver {
   void improve(const Plan& plan);
   double fit_work(double members) const;
   void fit(const Plan& plan);
+  void rebuild(const Plan& plan);
   void search();
 
   // packing.cpp, for machines with prices
@@ -45,7 +47,8 @@ class Solver {
   Context context_;
   Control& control_;
   Scan scan_{placement_};
-  std::vector<Index> start_, order_;  // each member's first place, and those that have none
+  Places start_;
+  std::vector<Index> order_;  // the members that have no first place
   Fresh best_;
   Score score_{0, 0};      // of the best
   Index runs_ = 0;         // of any search, each with a seed of its own

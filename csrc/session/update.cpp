@@ -13,7 +13,8 @@ void Moves::pair(const Name& agent, std::vector<Stay>& left, std::vector<Stay>& 
     const Span<Name> was = (*this)[source.place];
     for (std::size_t i = 0; i < joined.size() && source.action == kNoIndex; ++i) {
       const Span<Name> is = (*this)[joined[i].place];
-      if (std::is_permutation(was.begin(), was.end(), is.begin(), is.end()))
+      if (joined[i].place.cards == 0 &&
+          std::is_permutation(was.begin(), was.end(), is.begin(), is.end()))
         take(source, joined[i]);
     }
   }

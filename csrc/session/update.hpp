@@ -4,6 +4,9 @@
 // that, and stay due until the caller acknowledges them, so an interrupted call loses none.
 #pragma once
 
+#include <map>
+#include <optional>
+
 #include "base/control.hpp"
 #include "base/directory.hpp"
 #include "base/slot_queue.hpp"
@@ -56,11 +59,14 @@ struct Displaced {
   double count;
 };
 
+using DeviceLists = std::map<Name, std::vector<Index>>;  // a member's, by dimension
+
 class Moves {
  public:
   // Some of `names`. `first` is kNoIndex before an arrival and after a departure.
   struct Place {
     Index first = kNoIndex, size = 0;
+    std::uint64_t cards = 0;  // on a cluster, the devices that are used there
   };
   struct Stay {
     Place place;
@@ -97,7 +103,9 @@ class Moves {
 
   std::vector<Name> names;
   std::vector<Row> rows;
-  bool in_order = true;  // on a cluster: made one by one, they overfill no machine on the way
+  std::vector<std::optional<DeviceLists>> devices;  // of each row's target; empty if none has any
+  bool in_order =
+      true;  // on a cluster: made one by one, they overfill no machine and break no rule on the way
 };
 
 struct Update {

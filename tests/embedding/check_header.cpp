@@ -158,6 +158,25 @@ void check_prices() {
   expect(ct::place(cluster).cost == 5.25, "a cost that is given counts beside the prices");
 }
 
+void check_rules() {
+  ct::Cluster cluster{
+      {{"a", {{"gpu", 2}}, {"zone=a"}, 0, {"spot"}, {{"gpu", 2}}}, {"b", {{"gpu", 2}}, {"zone=b"}}},
+      {{"web", {{"gpu", 0.6}}, 3}}};
+  ct::Job& web = cluster.jobs[0];
+  web.wait_cost = 10, web.where = std::vector<std::string>{"zone=a"}, web.tolerates = {"spot"},
+  web.services = {"web"};
+  cluster.services["web"].max_moves = 1;
+  const ct::Placement placed = ct::place(cluster);
+  expect(placed.status == ct::Status::optimal && std::abs(placed.cost - 10.36) < 1e-9,
+         "each device holds one, and the third waits");
+  ct::ClusterSession session(cluster);
+  session.update();
+  session.cordon("a", true);
+  expect(!session.update().finished && session.update().finished, "a drain takes one at a time");
+  web.where = std::vector<std::string>{"zone in a"};
+  expect(is_refused([&] { ct::place(cluster); }), "a selector must parse");
+}
+
 void check_limits() {
   const ct::Solution full = ct::solve(ring());
   ct::Options threaded, late, stopped, throwing;
@@ -229,6 +248,7 @@ int main() {
   check_session();
   check_cluster();
   check_prices();
+  check_rules();
   check_limits();
 
   check_refusals();

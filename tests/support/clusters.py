@@ -64,10 +64,10 @@ def homes_of(cluster, job):
 
 def exact_cost(cluster, placement):
     """Of a list of (job, machine or None), one for each member. It is inf if that breaks a rule."""
-    return _cost(cluster.cost, dict(cluster.jobs), dict(cluster.machines), placement)
+    return cost_of(cluster.cost, dict(cluster.jobs), dict(cluster.machines), placement)
 
 
-def _cost(curve, jobs, machines, placement):
+def cost_of(curve, jobs, machines, placement):
     loads, cost = Counter(), Fraction(0)
     for (name, machine), count in Counter(placement).items():
         job = jobs[name]
@@ -77,9 +77,10 @@ def _cost(curve, jobs, machines, placement):
         if count > (job.per_machine or inf):
             return inf
         for d, need in job.demand.items():
-            loads[machine, d] += (
-                count * as_written(need) / as_written(machines[machine].capacity[d])
-            )
+            if need:
+                loads[machine, d] += (
+                    count * as_written(need) / as_written(machines[machine].capacity[d])
+                )
     if any(share > 1 for share in loads.values()):
         return inf
     cost += sum(as_written(machines[m].price) for m in {m for _, m in placement} - {None})
@@ -92,7 +93,7 @@ def optimum(cluster):
         places = [(name, m) for m in homes_of(cluster, job) + [None] * (job.wait_cost is not None)]
         ways.append(itertools.combinations_with_replacement(places, job.count))
     placements = (sum(parts, ()) for parts in itertools.product(*ways))
-    return min(_cost(cluster.cost, jobs, machines, p) for p in placements)
+    return min(cost_of(cluster.cost, jobs, machines, p) for p in placements)
 
 
 def placement_of(solution):

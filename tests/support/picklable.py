@@ -38,6 +38,7 @@ def specimens():
         refusal, error.__context__ = error.with_traceback(None), None
     return {
         **(since_0_2_0() if hasattr(ct, "ClusterGame") else {}),
+        **(since_0_3_0() if hasattr(ct, "Service") else {}),
         **{type(cost).__name__: cost for cost in costs},
         "agent": agent,
         "game": game,
@@ -97,6 +98,25 @@ def since_0_2_0():
         "sized agent": agent,
         "sized game": sized,
         "sized solution": ct.solve(sized),
+    }
+
+
+def since_0_3_0():
+    service = ct.Service({"machine": 2}, {"zone": 1}, {"db": "machine"}, max_moves=1)
+    machines = {z: ct.Machine({"gpu": 2}, [f"zone={z}"], 0, ["gpu"], {"gpu": 2}) for z in "ab"}
+    job = ct.Job({"gpu": 0.6}, 3, wait_cost=10, where="zone", tolerates=["gpu"], services=["api"])
+    cluster = ct.ClusterGame(
+        machines, {"api": job}, services={"api": service, "db": ct.Service(all_or_none=True)}
+    )
+    session = ct.Session(cluster)
+    update = session.update()
+    session.cordon("a", drain=True)
+    return {
+        "service": service,
+        "ruled cluster": cluster,
+        "ruled placement": ct.solve(cluster),
+        "ruled update": update,
+        "ruled session": session,
     }
 
 

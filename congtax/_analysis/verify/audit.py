@@ -84,7 +84,7 @@ class Audit:
         auditor = self._auditor
         if (picks := self._check("assignments", auditor.feasible, document.assignments)) is None:
             return None
-        found, self._fits = auditor.cost(picks), not auditor.excess(picks).any()
+        found, self._fits = auditor.cost(picks), auditor.fits(picks)
         if document.loads is not None:
             self._check("loads", auditor.require_loads, document.loads, picks)
         if document.cost is not None:
@@ -101,6 +101,8 @@ class Audit:
 
     def _solution(self, document: SolutionDocument) -> float | None:
         auditor = self._auditor
+        if isinstance(auditor, ClusterAuditor):
+            auditor.may_strand = document.status in OVER_LIMITS
         picks, cost = self._allocation(document) or (None, document.cost)
         if picks is None:
             self._fits = not document.overloads
@@ -109,6 +111,8 @@ class Audit:
         if auditor.offset or document.offset:
             self._equal("offset", document.offset, auditor.offset)
         self._bounds(document, cost)
+        if isinstance(auditor, ClusterAuditor) and auditor.breach and document.status == "optimal":
+            self._failures["status"] = f"it is 'optimal', but {auditor.breach}"
         untaxed = document.taxes and auditor.why_untaxed()
         if document.taxes is not None and not untaxed:
             rho = auditor.rho()

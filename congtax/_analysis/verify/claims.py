@@ -93,6 +93,9 @@ class Auditor:
                 f"{name} carries {load:,.15g}, over its limit of {limit:,.15g}{others}"
             )
 
+    def fits(self, picks: Picks) -> bool:
+        return not self.excess(picks).any()
+
     def require_overloads(self, claimed: Mapping[str, float], picks: Picks) -> None:
         stated, found = np.zeros(len(self.names)), self.excess(picks)
         stated[list(map(self.names.find, claimed))] = list(claimed.values())

@@ -4,16 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from congtax._analysis.verify.claims import Auditor
 from congtax._analysis.verify.curves import Curves
+from congtax._analysis.verify.devices import device_overloads
 from congtax._analysis.verify.duals import Witness, witnessed_prices
+from congtax._analysis.verify.selectors import Mask, Selectors
+from congtax._analysis.verify.services import Breaches
 from congtax._analysis.verify.sums import exact_sum, products, sums_by
 from congtax._base import checks
 from congtax._base.errors import InputError, quote
@@ -39,6 +40,9 @@ class ClusterAuditor(Auditor):
         self.names, self.counts = cluster._resources.names, parts.counts
         self.curves, self.limits = Curves(cluster._resources.arrays()), parts.capacities.ravel()
         self.offset, self.limited = 0.0, True
+        self._selectors = Selectors(parts)
+        self.may_strand = False  # whether a job that must run may be said to wait
+        self.breach: str | None = None  # of a rule, that the cluster's running jobs began with
 
     def rounding(self, total: float) -> float:
         return 20 * LOAD_TOLERANCE * total
@@ -68,12 +72,53 @@ class ClusterAuditor(Auditor):
             raise InputError(
                 f"job {name} needs more {quote(parts.dimensions[d])} than {machine} has"
             )
+        self._require_rules(picks)
         return picks
+
+    def _require_rules(self, picks: Picks) -> None:
+        """Jobs that run against `where`, a taint or a service may stay, and make it no worse."""
+        parts, selectors = self._parts, self._selectors
+        if picks.devices or parts.devices:
+            device_overloads(parts, picks)
+        if not parts.has_rules():
+            return
+        stays, start = Counter[tuple[int, int]](), parts.running_counts()
+        for j, m, count in zip(*(column.tolist() for column in self._running(picks)), strict=True):
+            stays[j, m] += int(count)
+        masks: dict[object, tuple[Mask, Mask]] = {}
+        for (j, m), count in (+stays).items():
+            if (wishes := selectors.wishes(j)[1:]) not in masks:
+                masks[wishes] = selectors.where(j), selectors.tolerated(j)
+            for mask, fault in zip(
+                masks[wishes],
+                ("fails its where", "has a taint that it does not tolerate"),
+                strict=True,
+            ):
+                if not mask[m]:
+                    job, machine = quote(parts.jobs[j]), quote(parts.machines[m])
+                    self.breach = f"job {job} is on {machine}, which {fault}"
+                    if count > start[j, m]:
+                        raise InputError(self.breach)
+        breaches = Breaches(parts, selectors)
+        before, after = (
+            breaches.of((*at, n) for at, n in (+each).items()) for each in (start, stays)
+        )
+        for breach, size in after.items():
+            if size > before.get(breach, 0):
+                raise InputError(breach)
+            self.breach = breach
+
+    def fits(self, picks: Picks) -> bool:
+        waiting = (np.diff(picks.starts) == 0) & (picks.amounts > 0)
+        return super().fits(picks) and bool(
+            (self._parts.wait_costs[picks.groups[waiting]] < np.inf).all()
+        )
 
     def _broken_rule(self, job: int, row: Row, together: Counter[tuple[int, int]]) -> str | None:
         parts = self._parts
         if not row.resources:
-            return "waits, but has no wait_cost" if parts.wait_costs[job] == np.inf else None
+            stranded = parts.wait_costs[job] == np.inf and not (self.may_strand and parts.services)
+            return "waits, but has no wait_cost" if stranded else None
         name, on = row.resources[0], parts.on[job]
         machine = parts.machines.find(name)
         if on and {name, *parts.labels[machine]}.isdisjoint(on):
@@ -96,11 +141,17 @@ class ClusterAuditor(Auditor):
         return sums_by(cells.ravel(), terms.ravel(), len(self.names))
 
     def excess(self, picks: Picks) -> Floats:
-        return overload(self.loads(picks), self.limits)
+        pooled: Floats = overload(self.loads(picks), self.limits)
+        return (
+            np.maximum(pooled, device_overloads(self._parts, picks))
+            if self._parts.devices
+            else pooled
+        )
 
     def cost(self, picks: Picks) -> float:
         shares = self.loads(picks) / np.where(self.limits > 0, self.limits, 1)
         waiting = (np.diff(picks.starts) == 0) & (picks.amounts > 0)
+        waiting &= self._parts.wait_costs[picks.groups] < np.inf
         waits = products(picks.amounts[waiting], self._parts.wait_costs[picks.groups[waiting]])
         _, machines, amounts = self._running(picks)
         in_use = self._parts.prices[np.unique(machines[amounts > 0])]
@@ -126,15 +177,14 @@ class ClusterAuditor(Auditor):
                 return
         raise InputError(f"it is given as {claimed:.17g}, but its prices prove {found:.17g}")
 
-    def _never_empty(self) -> NDArray[np.bool_]:
+    def _never_empty(self) -> Mask:
         """The machines that are the only one which a job that must run names."""
         parts, found = self._parts, np.zeros(len(self._parts.machines), bool)
         if parts.prices.any():
             selected, selector_of = self._selected(np.arange(len(found)), len(found))
             rows = np.unique(selector_of[parts.wait_costs == np.inf])
-            found[selected.indices[selected.indptr[rows[np.diff(selected.indptr)[rows] == 1]]]] = (
-                True
-            )
+            sole = rows[np.diff(selected.indptr)[rows] == 1]
+            found[selected.indices[selected.indptr[sole]]] = True
         return found
 
     def _rounded_up(self, bound: float) -> float:
@@ -190,21 +240,16 @@ class ClusterAuditor(Auditor):
 
     def _selected(self, group_of: Integers, groups: int) -> tuple[Any, Integers]:
         """The groups in which each selector finds a machine, and each job's row of that."""
-        parts = self._parts
-        selectors = {on: row for row, on in enumerate(dict.fromkeys(parts.on))}
-        holders: dict[str | None, set[int]] = {None: set(range(groups))}
-        for name, labels, group in zip(
-            parts.machines.texts, parts.labels, group_of.tolist(), strict=True
-        ):
-            for tag in (name, *labels):
-                holders.setdefault(tag, set()).add(group)
-        found = [
-            sorted(set().union(*(holders.get(tag, ()) for tag in on or [None]))) for on in selectors
-        ]
+        selectors, rows, found = self._selectors, dict[object, int](), list[object]()
+        for j in range(len(self.counts)):
+            if rows.setdefault(selectors.wishes(j), len(found)) == len(found):
+                found.append(np.unique(group_of[selectors.asked(j) & selectors.tolerated(j)]))
         starts = np.cumsum([0, *map(len, found)])
-        columns = np.fromiter(chain.from_iterable(found), np.int64)
+        columns = np.concatenate([np.zeros(0, np.int64), *found])
         table = csr_array((np.ones(len(columns)), columns, starts), (len(found), groups))
-        return table, np.array([selectors[on] for on in parts.on], np.int64)
+        return table, np.array(
+            [rows[selectors.wishes(j)] for j in range(len(self.counts))], np.int64
+        )
 
 
 def _common_divisor(ascending: Floats) -> float:

@@ -11,7 +11,8 @@ from congtax._base import checks
 from congtax._base.errors import InputError, quote, suggest
 from congtax._base.frozen import Floats
 from congtax._base.names import Names
-from congtax._files.cluster.headers import JOBS, Header, machine_header
+from congtax._files.cluster import rules
+from congtax._files.cluster.headers import JOBS, SERVICES, Header, machine_header
 from congtax._files.options import warn
 from congtax._files.tables import doubts
 from congtax._files.tables.frames import frame_rows
@@ -25,29 +26,42 @@ from congtax._model.cluster.members import (
     WAIT_RULE,
     checked_wait_cost,
 )
-from congtax._model.cluster.parts import ClusterParts, Labels, cost_or_default, require_room_for
+from congtax._model.cluster.parts import (
+    ClusterParts,
+    Labels,
+    cost_or_default,
+    require_known_services,
+    require_room_for,
+)
 from congtax._model.cluster.quantities import QUANTITY_RULE, SPELLING, are_quantities, split_suffix
 
 _LIKE_A_NUMBER = re.compile(r"[-+−]?[.,]?\d")
 _LIKE_A_PRICE = re.compile("pric|cost|usd|eur|dollar|hourly|monthly")
+_OF_JOBS = ("count", "on", "per_machine", "wait_cost")
 _TOTAL = re.compile("(grand|sub)?totals?|sum")
 Read = tuple[ClusterParts, Callable[[int], str]]  # with where each job stands
 
 
 def frame_parts(
-    machines: object, jobs: object, cost: object, wait_cost: object, pack: object
+    machines: object, jobs: object, services: object, cost: object, wait_cost: object, pack: object
 ) -> Read:
     packs = checks.flag("pack", pack)
     rows = frame_rows("machines", machines, machine_header(packs)), frame_rows("jobs", jobs, JOBS)
-    return read_parts(*rows, cost, checked_wait_cost("wait_cost", wait_cost), packs)
+    parts, place = read_parts(*rows, cost, checked_wait_cost("wait_cost", wait_cost), packs)
+    if services is not None:
+        parts = parts._replace(services=rules.services(frame_rows("services", services, SERVICES)))
+    return require_known_services(parts, place), place
 
 
 def read_parts(
     machines: Rows, jobs: Rows, cost: object, wait_cost: float | None, pack: bool
 ) -> Read:
+    """All but the services themselves."""
     header = machine_header(pack)
     offered, needed = _others(machines, header), _others(jobs, JOBS)
-    for column in (offered[key] for key in offered.keys() & map(fold, JOBS.named[1:])):
+    banks = {key: offered[own] for key, own in rules.device_columns(offered, needed).items()}
+    offered = {key: column for key, column in offered.items() if column not in banks.values()}
+    for column in (offered[key] for key in offered.keys() & map(fold, _OF_JOBS)):
         raise InputError(
             f"{machines.file}: the column {quote(column)} describes jobs; move it to their table, "
             "and give each machine a row of its own"
@@ -63,10 +77,10 @@ def read_parts(
         Names("dimension", [offered.get(key) or needed[key] for key in keys]),
         _names(machines, "machine"),
         _amounts(machines, [offered.get(key) for key in keys]),
-        _lists(machines, "labels"),
+        rules.lists(machines, "labels"),
         _names(jobs, "job"),
         _amounts(jobs, [needed.get(key) for key in keys]),
-        _lists(jobs, "on"),
+        rules.lists(jobs, "on"),
         _counts(jobs, "count", 1),
         _counts(jobs, "per_machine", np.inf),
         _wait_costs(jobs, np.inf if wait_cost is None else wait_cost),
@@ -75,7 +89,19 @@ def read_parts(
         else np.zeros(0),
     )
     _doubt_labels(machines, parts.labels)
-    return parts._replace(running=_running(jobs, parts)), jobs.place
+    shared = {
+        offered[key]: (banks[key], parts.capacities[:, d])
+        for d, key in enumerate(keys)
+        if key in banks
+    }
+    return parts._replace(
+        running=_running(jobs, parts),
+        taints=rules.lists(machines, "taints"),
+        devices=rules.devices(machines, shared),
+        where=rules.selectors(jobs),
+        tolerates=rules.lists(jobs, "tolerates"),
+        memberships=rules.lists(jobs, "services"),
+    ), jobs.place
 
 
 def _others(rows: Rows, header: Header) -> dict[str, str]:
@@ -152,14 +178,6 @@ def _quantities(rows: Rows, column: str) -> Floats:
     with np.errstate(over="ignore"):
         values = values * [factor for _, factor, _ in split] / [divisor for _, _, divisor in split]
     return values[np.fromiter(map(positions.__getitem__, cells), np.int64, len(cells))]
-
-
-def _lists(rows: Rows, column: str) -> Labels:
-    cells = rows.texts(column, blanks=True)
-    lists = {
-        c: tuple(dict.fromkeys(filter(None, map(str.strip, c.split("|"))))) for c in set(cells)
-    }
-    return tuple(map(lists.__getitem__, cells))
 
 
 def _running(jobs: Rows, parts: ClusterParts) -> Labels:

@@ -41,9 +41,20 @@ class Header(Columns):
         return found
 
 
-MACHINES = Header("machine", labels=["label"])
-_PRICED_MACHINES = Header("machine", labels=["label"], price=[])
-JOBS = Header("job", count=[], on=[], per_machine=[], wait_cost=[], machine=[])
+MACHINES = Header("machine", labels=["label"], taints=["taint"])
+_PRICED_MACHINES = Header("machine", labels=["label"], taints=["taint"], price=[])
+JOBS = Header(
+    "job",
+    count=[],
+    on=[],
+    per_machine=[],
+    wait_cost=[],
+    machine=[],
+    where=[],
+    tolerates=[],
+    services=[],
+)
+SERVICES = Columns(["service"], at_most=[], max_skew=[], apart=[], all_or_none=[], max_moves=[])
 
 
 def machine_header(pack: bool) -> Header:

@@ -9,13 +9,20 @@ from numpy.typing import ArrayLike
 from congtax import _core
 from congtax._base.documents import child
 from congtax._base.errors import counted
-from congtax._base.frozen import read_only
+from congtax._base.frozen import FrozenDict, read_only
 from congtax._base.names import ByName
 from congtax._model.base import AnyGame
 from congtax._model.cluster.document import read_document, write_document
 from congtax._model.cluster.members import Job, Machine
 from congtax._model.cluster.misfits import Place, name_misfits
-from congtax._model.cluster.parts import ClusterParts, cost_or_default, member_parts, resource_names
+from congtax._model.cluster.parts import (
+    ClusterParts,
+    cost_or_default,
+    member_parts,
+    require_known_services,
+    resource_names,
+)
+from congtax._model.cluster.service import Service
 from congtax._model.costs import Cost
 from congtax._model.given_costs import shared_cost
 
@@ -26,7 +33,8 @@ class ClusterGame(AnyGame):
     Each dimension of each machine is a resource, named `machine/dimension`, whose capacity is a
     hard limit. At a utilisation u it costs u·ℓ(u), where ℓ is `cost`; the default gives the sum of
     squared utilisations, or nothing if any machine has a price. A job that fits no machine waits,
-    with a warning, if it has a `wait_cost`, and is refused otherwise.
+    with a warning, if it has a `wait_cost`, and is refused otherwise. `services` holds those that
+    jobs name.
 
     >>> from congtax import solve
     >>> cluster = ClusterGame(
@@ -45,12 +53,13 @@ class ClusterGame(AnyGame):
         machines: Mapping[str, Machine],
         jobs: Mapping[str, Job],
         cost: Cost | ArrayLike | None = None,
+        services: Mapping[str, Service] | None = None,
     ) -> None:
-        self._compile(member_parts(machines, jobs, cost))._name_misfits(None)
+        parts = require_known_services(member_parts(machines, jobs, cost, services))
+        self._compile(parts)._name_misfits(None)
 
     def _compile(self, parts: ClusterParts) -> Self:
-        if not parts.prices.size:
-            parts = parts._replace(prices=np.zeros(len(parts.machines)))
+        parts = parts.settled()
         for part in parts:
             if isinstance(part, np.ndarray):
                 read_only(part)
@@ -63,7 +72,7 @@ class ClusterGame(AnyGame):
         return self
 
     def _name_misfits(self, place: Place) -> Self:
-        name_misfits(self._parts, self._compiled.slots(), place)
+        name_misfits(self._parts, self._compiled, place)
         return self
 
     def _packed(self) -> Self:
@@ -85,6 +94,7 @@ class ClusterGame(AnyGame):
         cls,
         machines: Any,
         jobs: Any,
+        services: Any = None,
         *,
         cost: Cost | ArrayLike | None = None,
         wait_cost: float | None = None,
@@ -92,10 +102,10 @@ class ClusterGame(AnyGame):
     ) -> Self:
         """Build a cluster from data frames, or dicts of columns, laid out like the files.
 
-        `machines` has the column machine, and may have labels. `jobs` has job, and may have count,
-        on, per_machine and wait_cost. Every other column of quantities is a dimension. `wait_cost`
-        is for the jobs that have none of their own. With `pack`, each machine has the price in its
-        column price, or 1.
+        `machines` has the column machine, `jobs` has job, and `services` has service. Other columns
+        are named as the arguments of `Machine`, `Job` and `Service`, and every other column of
+        quantities is a dimension. `wait_cost` is for the jobs that have none of their own. With
+        `pack`, each machine has the price in its column price, or 1.
 
         >>> ClusterGame.from_table({"machine": ["a"], "cpu": [2]}, {"job": ["x"], "cpu": ["500m"]})
         ClusterGame(1 job, 1 machine, 1 dimension)
@@ -103,14 +113,18 @@ class ClusterGame(AnyGame):
         # Tables are read by code that builds on the model, so only this constructor may see it.
         from congtax._files.cluster.columns import frame_parts
 
-        parts, place = frame_parts(machines, jobs, cost, wait_cost, pack)
+        parts, place = frame_parts(machines, jobs, services, cost, wait_cost, pack)
         return cls._build(*parts)._name_misfits(place)
 
     @classmethod
     def from_dict(cls, d: Mapping[str, Any]) -> Self:
         """Build a cluster from its document."""
         parts = read_document(d)
-        return cls._build(*parts)._name_misfits(lambda j: child("$.jobs", parts.jobs[j]))
+
+        def place(j: int) -> str:
+            return child("$.jobs", parts.jobs[j])
+
+        return cls._build(*require_known_services(parts, place))._name_misfits(place)
 
     def to_dict(self) -> dict[str, Any]:
         """The cluster's document."""
@@ -131,6 +145,11 @@ class ClusterGame(AnyGame):
 
     def _job(self, position: int) -> Job:
         return self._parts.job(position)
+
+    @property
+    def services(self) -> Mapping[str, Service]:
+        """Each service by name."""
+        return FrozenDict(self._parts.services)
 
     @property
     def dimensions(self) -> tuple[str, ...]:

@@ -1,26 +1,39 @@
 """A machine, and a job or a group of identical ones."""
 
+import warnings
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
+from congtax import _core
 from congtax._base import checks
-from congtax._base.errors import InputError, quote
+from congtax._base.errors import InputError, quote, suggest
+from congtax._base.frozen import FrozenDict
 from congtax._base.names import Names
 from congtax._model.cluster.quantities import quantities
 from congtax._model.sizes import plain_number
 
+MAX_DEVICES = 64  # of one machine
+_NO_DEVICES: Mapping[str, int] = FrozenDict()
 MAX_JOBS = 10**8
 MAX_WAIT_COST = MAX_PRICE = 1e100
 PRICE_RULE = "it must be from 0 to 1e100"
+_EMPTY_ON = "on is an empty list, which admits every machine; where=[] admits none"
 WAIT_RULE = "it must be from 0 to 1e100, or left out for a job that must run"
 
 
 @dataclass(frozen=True)
 class Machine:
-    """A capacity in each dimension, labels that jobs may ask for, and a price.
+    """A capacity in each dimension, and what else decides which jobs it takes.
 
-    A dimension that it lacks has capacity 0. Amounts may be spelt as in Kubernetes. The price is
-    paid if the machine holds any job.
+    A dimension that it lacks has capacity 0. Amounts may be spelt as in Kubernetes.
+
+    Args:
+        labels: Texts that jobs may ask for. "zone=a" has the key "zone".
+        price: Paid if the machine holds any job.
+        taints: Texts. A job must tolerate all of them.
+        devices: By dimension, how many equal devices share it. A demand of up to one device goes on
+            one of them, and a larger one takes whole devices.
 
     >>> Machine({"cpu": 32, "memory": "2Ki"}, labels=["ssd"])
     Machine(capacity={'cpu': 32, 'memory': 2048}, labels=('ssd',))
@@ -29,6 +42,8 @@ class Machine:
     capacity: Mapping[str, float | str]
     labels: Collection[str] = ()
     price: float = 0
+    taints: Collection[str] = ()
+    devices: Mapping[str, int] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", quantities("capacity", self.capacity))
@@ -37,13 +52,17 @@ class Machine:
         if price > MAX_PRICE:
             raise InputError(f"price is {price:g}; {PRICE_RULE}")
         object.__setattr__(self, "price", plain_number(price))
+        object.__setattr__(self, "taints", _labels("taints", self.taints))
+        object.__setattr__(self, "devices", _devices(self.devices, self.capacity))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"devices": _NO_DEVICES} | state)
 
     def __hash__(self) -> int:
         return hash((frozenset(self.capacity.items()), self.labels, self.price))
 
     def __repr__(self) -> str:
-        price = f", price={self.price!r}" * bool(self.price)
-        return f"Machine(capacity={self.capacity!r}, labels={self.labels!r}{price})"
+        return _shown(self, 2)
 
 
 @dataclass(frozen=True)
@@ -56,6 +75,9 @@ class Job:
             machine if there are none.
         per_machine: The most of the group on one machine.
         wait_cost: What it costs to leave one unplaced. Without it, all must be placed.
+        where: A Kubernetes label selector, or a list of them of which one must hold.
+        tolerates: The taints that do not keep it off a machine.
+        services: Those that every member belongs to.
 
     >>> Job({"cpu": "500m"}, count=3, on=["ssd"], per_machine=1).demand
     {'cpu': 0.5}
@@ -66,11 +88,22 @@ class Job:
     on: Collection[str] | None = None
     per_machine: int | None = None
     wait_cost: float | None = None
+    where: str | Collection[str] | None = None
+    tolerates: Collection[str] = ()
+    services: Collection[str] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "demand", quantities("demand", self.demand))
         object.__setattr__(self, "count", checks.whole("count", self.count, 1, MAX_JOBS))
-        object.__setattr__(self, "on", _labels("on", self.on) or None)
+        if self.on is not None:
+            object.__setattr__(self, "on", _labels("on", self.on) or None)
+            if self.on is None:
+                warnings.warn(_EMPTY_ON, stacklevel=3)
+        if self.where is not None:
+            object.__setattr__(self, "where", _selectors(self.where))
+        for name, given in ("tolerates", self.tolerates), ("services", self.services):
+            if given.__class__ is not tuple or given:
+                object.__setattr__(self, name, _labels(name, given))
         if self.per_machine is not None:
             most = checks.whole("per_machine", self.per_machine, 1, MAX_JOBS)
             object.__setattr__(self, "per_machine", most)
@@ -78,6 +111,62 @@ class Job:
 
     def __hash__(self) -> int:
         return hash((frozenset(self.demand.items()), self.count, self.on, self.wait_cost))
+
+    def __repr__(self) -> str:
+        return _shown(self, 5)
+
+    def _selectors(self) -> tuple[str, ...] | None:
+        return (
+            None
+            if self.where is None
+            else (self.where,)
+            if isinstance(self.where, str)
+            else tuple(self.where)
+        )
+
+
+def _shown(member: Machine | Job, always: int) -> str:
+    """The first fields, and the later ones that are in use."""
+    values = [(each.name, getattr(member, each.name)) for each in fields(member)]
+    later = [
+        (name, value)
+        for name, value in values[always:]
+        if value or (name == "where" and value is not None)
+    ]
+    texts = (f"{name}={value!r}" for name, value in values[:always] + later)
+    return f"{type(member).__name__}({', '.join(texts)})"
+
+
+def _selectors(given: object) -> str | tuple[str, ...]:
+    """A list of one is that one."""
+    if isinstance(given, Mapping | bytes) or not isinstance(given, Iterable):
+        raise InputError(
+            f"where is {quote(given)}; give a selector such as 'zone=a,!spot', or a list of them"
+        )
+    texts = _labels("where", [given] if isinstance(given, str) else given)
+    for text in texts:
+        _core.selector_keys(text)
+    return texts[0] if len(texts) == 1 else texts
+
+
+def _devices(given: object, capacity: Mapping[str, Any]) -> Mapping[str, int]:
+    if given is None:
+        return _NO_DEVICES
+    if not isinstance(given, Mapping):
+        raise InputError(f"devices is {quote(given)}; it must map dimensions to numbers")
+    for name in given:
+        if not capacity.get(name):
+            near = suggest(str(name), capacity.keys() - {name})
+            raise InputError(f"there are devices for {quote(name)}{near}, but no capacity")
+    found = {
+        name: checks.whole(f"devices[{quote(name)}]", given[name], 1, MAX_DEVICES)
+        for name in sorted(given)
+    }
+    if sum(found.values()) > MAX_DEVICES:
+        raise InputError(
+            f"there are {sum(found.values())} devices; a machine may have {MAX_DEVICES} in all"
+        )
+    return FrozenDict(found)
 
 
 def checked_wait_cost(name: str, given: object) -> float | None:

@@ -20,7 +20,7 @@ def sections(usage: Usage) -> Iterator[str]:
     yield tag("p", f"{usage.size()}. Status: {solution.status.replace('_', ' ')}.", "note")
     counts = f"Placed: {counted(usage.placed, 'job')}. Waiting: {usage.waiting:,}."
     cost = f"The cost is {amount(solution.cost, 6)}"
-    if not solution.overloads:
+    if usage.failure() is None:
         cost += f", and the lower bound {amount(solution.lower_bound, 6)}"
     yield tag("p", " ".join([counts, *usage.sentences(), f"{cost}."]), "lead")
     if ending := findings.cut_short(solution):
@@ -89,9 +89,13 @@ def _waiting(usage: Usage) -> Iterator[str]:
     yield tag("h2", "Jobs that wait")
     picks, rows = usage.solution._picks, np.flatnonzero(~usage.running)
     listed = [
-        (shortened(picks.agent_names[picks.groups[row]], 120), f"{picks.amounts[row]:,.0f}")
+        (
+            shortened(picks.agent_names[picks.groups[row]], 120),
+            f"{picks.amounts[row]:,.0f}",
+            usage.reasons[row],
+        )
         for row in rows[:_LISTED]
     ]
-    yield table(("Job", "Waiting"), listed, "numbers")
+    yield table(("Job", "Waiting", "Why"), listed, "numbers")
     if len(rows) > _LISTED:
         yield tag("p", f"And {len(rows) - _LISTED:,} more, which the solution lists.", "note")

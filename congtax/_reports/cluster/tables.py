@@ -12,6 +12,7 @@ from congtax._reports.result_tables import cells
 from congtax._solving.session.moves import SessionSolution
 
 PLACEMENTS = ("job", "machine", "count", "state")
+PLACEMENTS_LATER = ("reason", "devices")  # the last only if a machine has any, as in moves.csv
 MOVES = ("step", "job", "count", "from", "to", "kind")
 MACHINE_USE = ("machine", "jobs_placed")  # three columns follow for each dimension
 
@@ -24,7 +25,17 @@ def placement_table(usage: Usage) -> Columns:
         picks.amounts.astype(np.int64).tolist(),
         np.where(usage.running, "placed", "waiting").tolist(),
     )
-    return dict(zip(PLACEMENTS, columns, strict=True))
+    table: dict[str, Sequence[Cell]] = dict(zip(PLACEMENTS, columns, strict=True))
+    table["reason"] = list(map(usage.reasons.get, range(len(picks.groups))))
+    if usage.parts.devices:
+        table["devices"] = list(map(_devices, picks.devices or [None] * len(picks.groups)))
+    return table
+
+
+def _devices(held: Mapping[str, Sequence[int]] | None) -> str | None:
+    return (
+        "|".join(f"{name}={' '.join(map(str, own))}" for name, own in (held or {}).items()) or None
+    )
 
 
 def machine_table(usage: Usage) -> Columns:
@@ -56,4 +67,7 @@ def move_table(solution: SessionSolution) -> Columns:
         *([(move[end] or [None])[0] for move in moves] for end in ("from", "to")),
         list(map(kind_of, moves)),
     )
-    return dict(zip(MOVES, columns, strict=True))
+    table = dict(zip(MOVES, columns, strict=True))
+    if any("devices" in move for move in moves):
+        table["devices"] = [_devices(move.get("devices")) for move in moves]
+    return table

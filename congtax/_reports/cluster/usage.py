@@ -1,13 +1,17 @@
 """How a placement uses a cluster."""
 
 import math
-from itertools import chain
+from collections import Counter
+from functools import cached_property
+from itertools import chain, compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from congtax._base.errors import InputError, counted, quote
+from congtax._base.records import OVER_LIMITS
 from congtax._model.cluster.game import ClusterGame
+from congtax._model.cluster.reasons import why_waiting
 from congtax._reports import findings
 from congtax._reports.view import require_solution
 from congtax._reports.wording import aligned, amount, quality, shortened
@@ -15,6 +19,7 @@ from congtax._results.solution import Solution
 
 DIMENSIONS = ("Dimension", "Used", "Capacity", "Use", "Highest", "On")
 _NAMED = 12  # machines, in a sentence
+_REASONS = 10  # in a summary
 
 
 class Usage:
@@ -22,6 +27,7 @@ class Usage:
         self.parts, self.solution = cluster._parts, require_solution(solution)
         if cluster._resources != solution._resources or solution._dimensions is None:
             raise InputError("the solution belongs to another game; give solve(game)")
+        self._core = cluster._compiled
         self.loads = solution.loads.reshape(self.parts.capacities.shape)
         self.offered = self.parts.capacities > 0
         self.shares = self.loads / np.where(self.offered, self.parts.capacities, 1)
@@ -31,6 +37,65 @@ class Usage:
         self.jobs_on = np.bincount(picks.resources, on_machines, len(self.loads)).astype(np.int64)
         self.placed, self.waiting = int(on_machines.sum()), int(picks.amounts[~self.running].sum())
         self.priced, self.in_use = bool(self.parts.prices.any()), self.jobs_on > 0
+
+    @cached_property
+    def reasons(self) -> dict[int, str]:
+        """Why each row that waits does so."""
+        picks, rows = self.solution._picks, np.flatnonzero(~self.running).tolist()
+        if not rows:
+            return {}
+        jobs = np.array(list(map(self.parts.jobs.find, picks.agent_names.texts)), np.uint32)[
+            picks.groups
+        ]
+        placed = jobs[self.running], picks.resources, picks.amounts[self.running]
+        devices = list(compress(picks.devices, self.running))
+        return dict(
+            zip(rows, why_waiting(self._core, jobs[rows].tolist(), placed, devices), strict=True)
+        )
+
+    def _job_of(self, row: int) -> str:
+        picks = self.solution._picks
+        return picks.agent_names[picks.groups[row]]
+
+    def why_jobs_wait(self) -> list[str]:
+        """A line for each of the commonest reasons."""
+        counts, first = Counter[str](), dict[str, int]()
+        for row, reason in self.reasons.items():
+            counts[reason] += int(self.solution._picks.amounts[row])
+            first.setdefault(reason, row)
+        lines = []
+        for reason, count in counts.most_common(_REASONS):
+            name = quote(self._job_of(first[reason]))
+            lines.append(
+                f"{name} waits: {reason}."
+                if count == 1
+                else f"{count:,} jobs wait, such as {name}: {reason}."
+            )
+        if rest := self.waiting - sum(count for _, count in counts.most_common(_REASONS)):
+            lines.append(f"--out gives the reasons of the other {rest:,} in placements.csv.")
+        return lines
+
+    def failure(self) -> str | None:
+        """What keeps the placement from fitting, if anything does."""
+        if self.solution.status not in OVER_LIMITS:
+            return None
+        said = [findings.overloaded(self.solution)] if self.solution.overloads else []
+        parts = self.parts
+        stranded = [
+            row
+            for row in self.reasons
+            if parts.wait_costs[parts.jobs.find(self._job_of(row))] == np.inf
+        ]
+        if stranded:
+            verdict = "No placement keeps the rules."
+            if self.solution.status != "infeasible":
+                verdict = "No placement that keeps the rules was found; more effort may find one."
+            others = f", and {len(stranded) - 1:,} more" * (len(stranded) > 1)
+            name, reason = quote(self._job_of(stranded[0])), self.reasons[stranded[0]]
+            said += [verdict] * (not said) + [
+                f"A member of {name} must run, but waits{others}: {reason}."
+            ]
+        return " ".join(said)
 
     def used_at_start(self) -> NDArray[np.bool_] | None:
         """The machines on which the cluster says that jobs run, if it says so of any."""
@@ -82,8 +147,8 @@ class Usage:
             d = int(self.shares[m].argmax())
             use = f"{share(self.shares[m, d])} of its {shortened(self.parts.dimensions[d], 40)}"
             said.append(f"The fullest machine is {quote(self.parts.machines[m])}, at {use}.")
-        if solution.overloads:
-            return [*said, findings.overloaded(solution)]
+        if (failure := self.failure()) is not None:
+            return [*said, failure]
         proved = quality(solution.cost, solution.lower_bound)
         return [*said, f"No machine is overfilled, and the placement {proved}."]
 

@@ -14,6 +14,7 @@ from congtax._base.names import Names, as_name
 from congtax._model.cluster.game import ClusterGame
 from congtax._model.cluster.members import MAX_JOBS, Job, Machine
 from congtax._model.cluster.parts import ClusterParts, with_job
+from congtax._model.cluster.service import Service
 from congtax._results.assignments import cluster_rows
 from congtax._solving.session.moves import SessionSolution
 
@@ -23,12 +24,14 @@ class ClusterState:
 
     def __init__(self, cluster: ClusterGame, start: Any = None) -> None:
         parts = cluster._parts
-        self._cost = parts.cost
+        self._cost, self._services = parts.cost, dict(parts.services)
         self.core = _core.ClusterSession(cluster._compiled)
         with located("start"):
             stays = _running(parts) if start is None else _given(cluster, start)
-        if stays:
-            self.core.restore({"stays": [(*at, count, count) for at, count in stays.items()]})
+            if stays:
+                rows = [(job, machine, count, count) for (job, machine, _), count in stays.items()]
+                devices = [dict(held) if held else None for _, _, held in stays]
+                self.core.restore({"stays": rows, "devices": devices})
 
     def add_agent(self, name: str, job: Any, at: str | None = None) -> None:
         try:
@@ -59,19 +62,34 @@ class ClusterState:
 
     def _explain(self, name: str, job: Job) -> bool:
         """Refuse or warn as building a cluster would. False if that has nothing to say."""
-        machines = self._parts(self.core.machines(False), _NO_JOBS)
+        machines = self._parts(self.core.machines(False) | _NO_JOBS)
         alone = ClusterGame._build(*with_job(machines, name, job))
         alone._name_misfits(None)
-        return bool(alone._compiled.slots()[0] < job.count) or job.on is not None
+        return (
+            bool(alone._compiled.slots()[0] < job.count)
+            or job.on is not None
+            or job.where is not None
+        )
 
     def pin(self, name: str, machine: Any) -> None:
         self.core.pin(name, None if machine is None else as_name("machine", machine))
 
     def add_resource(self, name: str, machine: Any) -> None:
-        self.core.add_machine(name, *_machine_fields(name, machine))
+        self.core.add_machine(name, _machine_fields(name, machine))
 
     def set_machine(self, name: str, machine: Any) -> None:
-        self.core.set_machine(name, *_machine_fields(name, machine))
+        self.core.set_machine(name, _machine_fields(name, machine))
+
+    def set_service(self, name: str, service: Any) -> None:
+        if not isinstance(service, Service):
+            raise InputError(f"service {quote(name)} is {quote(service)}; give a Service")
+        self.core.set_service(name, service._fields())
+        self._services[name] = service
+        for key in [key for key in service._keys() if not self.core.has_key(key)][:1]:
+            asker = f"asked for by service {quote(name)}"
+            warnings.warn(
+                f"no machine has a label with the key {quote(key)} ({asker})", stacklevel=4
+            )
 
     def remove_resource(self, name: str, lost: bool = False) -> None:
         if stranded := self.core.remove_machine(name, lost):
@@ -101,25 +119,14 @@ class ClusterState:
         return self.core.agent_names() if kind == "job" else self.core.resource_names()
 
     def game(self) -> ClusterGame:
-        return ClusterGame._build(*self._parts(self.core.machines(False), self.core.jobs(False)))
+        return ClusterGame._build(*self._parts(self.core.machines(False) | self.core.jobs(False)))
 
-    def _parts(self, machines: tuple[Any, ...], jobs: tuple[Any, ...]) -> ClusterParts:
-        dimensions, names, capacities, labels, prices = machines
-        job_names, demands, on, counts, per_machine, wait_costs = jobs
-        return ClusterParts(
-            self._cost,
-            Names.trusted("dimension", dimensions),
-            Names.trusted("machine", names),
-            capacities.reshape(len(names), len(dimensions)),
-            tuple(labels),
-            Names.trusted("job", job_names),
-            demands.reshape(len(job_names), len(dimensions)),
-            tuple(on),
-            counts,
-            per_machine,
-            wait_costs,
-            prices=prices,
-        )
+    def _parts(self, columns: dict[str, Any]) -> ClusterParts:
+        for key in "dimensions", "machines", "jobs":
+            columns[key] = Names.trusted(key[:-1], columns[key])
+        for key, rows in ("capacities", "machines"), ("demands", "jobs"):
+            columns[key] = columns[key].reshape(len(columns[rows]), len(columns["dimensions"]))
+        return ClusterParts(self._cost, services=tuple(self._services.items()), **columns)
 
     def solve(
         self, moves: float, penalty: float, options: dict[str, Any], run: _core.Run
@@ -132,7 +139,7 @@ class ClusterState:
         return solution
 
     def save(self) -> dict[str, Any]:
-        parts = self._parts(self.core.machines(True), self.core.jobs(True))
+        parts = self._parts(self.core.machines(True) | self.core.jobs(True))
         return {"cluster": ClusterGame._build(*parts), **self.core.save()}
 
     @classmethod
@@ -145,25 +152,26 @@ class ClusterState:
 def _fields(name: str, job: Any) -> tuple[Any, ...]:
     if not isinstance(job, Job):
         raise InputError(f"job {quote(name)} is {quote(job)}; give a Job")
-    return job.demand, job.count, job.on, job.per_machine, job.wait_cost
+    ruled = job.where is not None or job.tolerates or job.services
+    rules = (job._selectors(), job.tolerates, job.services) if ruled else None
+    return job.demand, job.count, job.on, job.per_machine, job.wait_cost, rules
 
 
-def _machine_fields(name: str, machine: Any) -> tuple[Any, tuple[str, ...], float]:
+def _machine_fields(name: str, machine: Any) -> tuple[Any, ...]:
     if not isinstance(machine, Machine):
         raise InputError(f"machine {quote(name)} is {quote(machine)}; give a Machine")
-    return machine.capacity, tuple(machine.labels), machine.price
+    return machine.capacity, machine.labels, machine.price, machine.taints, machine.devices
 
 
-_NO_JOBS: tuple[Any, ...] = ([], np.zeros(0), [], np.zeros(0), np.zeros(0), np.zeros(0))
-Stays = Counter[tuple[str, str | None]]
+_NO_JOBS: dict[str, Any] = {"jobs": [], "on": ()} | dict.fromkeys(
+    ("demands", "counts", "per_machine", "wait_costs"), np.zeros(0)
+)
+Stays = Counter[tuple[str, str | None, tuple[Any, ...]]]  # by job, machine and devices
 
 
 def _running(parts: ClusterParts) -> Stays:
-    stays: Stays = Counter()
-    for job, homes, count in zip(parts.jobs.texts, parts.running, parts.counts, strict=False):
-        for machine in homes:
-            stays[job, machine] += int(count) if len(homes) == 1 else 1
-    return stays
+    running = parts.running_counts().items()
+    return Counter({(parts.jobs[j], parts.machines[m], ()): count for (j, m), count in running})
 
 
 def _given(cluster: ClusterGame, start: Any) -> Stays:
@@ -175,5 +183,6 @@ def _given(cluster: ClusterGame, start: Any) -> Stays:
         placed[job] += count
         if placed[job] > parts.counts[job]:
             raise InputError(f"job {quote(row.agent)} is placed more often than its count")
-        stays[row.agent, machine] += count
+        held = tuple((name, tuple(own)) for name, own in (row.devices or {}).items())
+        stays[row.agent, machine, held] += count
     return +stays

@@ -11,10 +11,11 @@ from congtax._base.documents import finite
 from congtax._base.errors import counted
 from congtax._base.frozen import Frozen, FrozenDict, FrozenList
 from congtax._base.records import MoveRow, Status
+from congtax._results.allocation import freeze_devices
 from congtax._results.picks import Picks, RowMaker
 from congtax._results.solution import Solution
 
-_KEYS = ("agent", "count", "from", "to", "action")
+_KEYS = ("agent", "count", "from", "to", "action", "devices")
 
 
 class _WithMoves(Frozen):
@@ -25,13 +26,11 @@ class _WithMoves(Frozen):
         """Read-only dicts: `count` members of `agent` go `from` some resources `to` others.
 
         `from` is None for an arrival, and `to` for a departure. `action` is the position of `to`
-        among the agent's actions in `session.game`, or None on a cluster.
+        among the agent's actions in `session.game`, or None on a cluster. A move to a machine with
+        devices also has `devices`.
         """
         return FrozenList(
-            FrozenDict(
-                zip(_KEYS, (agent, count, _frozen(left), _frozen(joined), action), strict=True)
-            )
-            for agent, count, left, joined, action in self._move_rows()
+            FrozenDict(zip(_KEYS, _frozen(*row), strict=False)) for row in self._move_rows()
         )
 
     def _move_rows(self) -> list[MoveRow]:
@@ -39,14 +38,15 @@ class _WithMoves(Frozen):
 
     def _plain_moves(self) -> list[dict[str, Any]]:
         rows = deepcopy(self._moves) if isinstance(self._moves, list) else self._moves.rows()
-        return [dict(zip(_KEYS, row, strict=True)) for row in rows]
+        return [dict(zip(_KEYS, row, strict=False)) for row in rows]
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "_moves": self._move_rows()}
 
 
-def _frozen(resources: list[str] | None) -> Sequence[str] | None:
-    return None if resources is None else FrozenList(resources)
+def _frozen(agent: str, count: int, left: Any, joined: Any, action: Any, *devices: Any) -> MoveRow:
+    ends = (None if end is None else FrozenList(end) for end in (left, joined))
+    return agent, count, *ends, action, *map(freeze_devices, devices)
 
 
 class Update(_WithMoves):

@@ -16,6 +16,7 @@ from congtax._model.agent import Actions, Agent
 from congtax._model.base import require_game
 from congtax._model.cluster.game import ClusterGame
 from congtax._model.cluster.members import Job, Machine
+from congtax._model.cluster.service import Service
 from congtax._model.costs import Cost
 from congtax._model.listed.game import Game
 from congtax._model.sizes import plain_number
@@ -29,8 +30,8 @@ from congtax._solving.solve import solve
 _DEFAULTS = dict(inspect.getfullargspec(solve).kwonlydefaults or {})
 _ALL_FIT: Mapping[str, float] = FrozenDict()
 NO_ORDER = (
-    "no order was found in which these moves overfill no machine on the way; stop the jobs of the "
-    "last migrations before starting them elsewhere"
+    "no order was found in which these moves overfill no machine and break no rule on the way; "
+    "stop the jobs of the last migrations before starting them elsewhere"
 )
 Name = str | int
 
@@ -177,7 +178,7 @@ class Session(TakesTurns):
 
     @in_turn()
     def set_machine(self, name: Name, machine: Machine) -> None:
-        """Replace a machine's capacities, labels and price. A cordon on it stays."""
+        """Replace a machine. A cordon on it stays."""
         self._cluster("set_cost or set_max_load").set_machine(self._resource(name), machine)
 
     @in_turn()
@@ -188,6 +189,13 @@ class Session(TakesTurns):
         """
         state = self._cluster("remove_resource")
         state.remove_resource(self._resource(name), checks.flag("lost", lost))
+
+    @in_turn()
+    def set_service(self, name: Name, service: Service) -> None:
+        """Add a service to a cluster, or replace one. Members that run against it may stay."""
+        if not isinstance(self._state, ClusterState):
+            raise InputError("this session's game is not a cluster, so it has no services")
+        self._state.set_service(as_name("service", name), service)
 
     def _cluster(self, instead: str) -> ClusterState:
         if not isinstance(self._state, ClusterState):

@@ -178,11 +178,20 @@ void Bound::take_in_edits() {
   while (!stale_shapes_.empty()) renew_shape(stale_shapes_.pop());
 }
 
-double Bound::value() {
+double Bound::regret_of_waiting(Index s) {
+  take_in_edits();
+  const Shape& shape = cluster_->shapes()[s];
+  if (shape.wait_cost == kInfinity) return kInfinity;
+  return Rules::most_on_one(shape) < kInfinity
+             ? 0
+             : (shape.wait_cost - least_[s]) * (1 - kRoundingError);
+}
+
+double Bound::value_with(double regret) {
   take_in_edits();
   const bool refuted = needed_.total() > offered_.total() * (1 + 2 * kRoundingError);
-  if (refuted || stranded_.total() > 0) return kInfinity;
-  return rounded_up(std::max((paid_.total() - earned_.total()).value(), 0.0));
+  if (refuted || stranded_.total() > 0 || regret == kInfinity) return kInfinity;
+  return rounded_up(std::max((paid_.total() - earned_.total() + regret).value(), 0.0));
 }
 
 std::vector<double> Bound::machine_prices() {

@@ -27,7 +27,11 @@ class Bound {
   void note_shape(Index s);
   void note_machine(Index m) { stale_machines_.add(m); }
   // Infinite if the prices show that nothing fits.
-  double value();
+  double value() { return value_with(0); }
+  // The same, where members are known to pay so much more than their least.
+  double value_with(double regret);
+  // That of one member of the shape that waits, at the least.
+  double regret_of_waiting(Index s);
   // The least cost from there up that a placement can have, as far as that is known.
   double rounded_up(double bound) const;
   // Two costs of about this size that are no further apart are equal, up to rounding.

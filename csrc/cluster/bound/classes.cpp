@@ -71,7 +71,7 @@ MachineClasses::MachineClasses(const Cluster& cluster, const std::vector<Index>&
                         for (Index d = 0; d < width && level < 3; ++d)
                           key.push_back(cluster.capacity(m)[d] > 0);
                         if (level < 2)
-                          SelectorRule::describe(cluster, m, key, level == 0 ? 1 : common);
+                          Rules::describe_tags(cluster, m, key, level == 0 ? 1 : common);
                       });
   Points points{width + 1, {}, {}};
   for (Index kind = 0; kind < kinds.size(); ++kind) {
@@ -93,13 +93,7 @@ MachineClasses::MachineClasses(const Cluster& cluster, const std::vector<Index>&
 void MachineClasses::join(Index m, Index k) {
   if (k >= size()) envelopes_.resize(k + 1), counts.resize(k + 1);
   of_machine[m] = k;
-  ++counts[k];
-  Envelope& envelope = envelopes_[k];
-  envelope.largest.resize(cluster_->width());
-  for (Index d = 0; d < cluster_->width(); ++d)
-    envelope.largest[d] = std::max(envelope.largest[d], cluster_->capacity(m)[d]);
-  const std::vector<Index>& tags = cluster_->machines()[m].tags;
-  envelope.tags.insert(envelope.tags.end(), tags.begin(), tags.end());
+  widen(envelopes_[k], *cluster_, m, ++counts[k] == 1);
 }
 
 void MachineClasses::follow_dimensions() {
@@ -110,21 +104,16 @@ Index MachineClasses::follow_machine(Index m) {
   of_machine.resize(cluster_->machines().size(), kNoIndex);
   if (of_machine[m] != kNoIndex) --counts[std::exchange(of_machine[m], kNoIndex)];
   if (!cluster_->in_service(m)) return kNoIndex;
-  const std::vector<Index>& tags = cluster_->machines()[m].tags;
   std::pair<double, Index> nearest{kInfinity, 0};
   for (Index k = 0; k < size(); ++k) {
-    double distance = 0;
+    double distance = count_new_tags(envelopes_[k], *cluster_, m);
     for (Index d = 0; d < cluster_->width(); ++d)
       distance += std::abs(log_capacity(cluster_->capacity(m)[d]) - log_capacity(largest(k, d)));
-    for (const Index tag : tags) {
-      if (cluster_->tags()[tag].askers > 0)
-        distance += !SelectorRule::holds_any(envelopes_[k].tags, {tag});
-    }
     nearest = std::min(nearest, {distance, k});
   }
   join(m, nearest.first > 0 && size() < kLeastMachineClasses ? size() : nearest.second);
   std::vector<Index>& all = envelopes_[of_machine[m]].tags;
-  const auto added = all.end() - static_cast<std::ptrdiff_t>(tags.size());
+  const auto added = std::is_sorted_until(all.begin(), all.end());
   std::sort(added, all.end());
   std::inplace_merge(all.begin(), added, all.end());
   all.erase(std::unique(all.begin(), all.end()), all.end());
@@ -151,7 +140,7 @@ std::vector<Index> classify_shapes(const Cluster& cluster, const MachineClasses&
         if (pacer.stopped_after(classes.size())) return;
         const Shape& shape = cluster.shapes()[present[i]];
         key.push_back(shape.wait_cost < kInfinity);
-        if (level == 1) SelectorRule::describe(shape, key);
+        if (level == 1) describe_candidates(shape, key);
         for (Index k = 0; k < classes.size() && level == 0; ++k) {
           if (k % 32 == 0) key.push_back(0);
           key.back() = 2 * key.back() + classes.allows(shape, k);

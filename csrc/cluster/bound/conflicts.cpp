@@ -34,6 +34,13 @@ double conflict_bound(const Cluster& cluster) {
         {&shape, share, std::ceil(shape.members / std::clamp(each, 1.0, shape.members))});
     needed = std::max(needed, entries.back().machines);
   }
+  for (Index s = 0; s < cluster.services().size(); ++s) {
+    double members = 0;
+    for (const Index shape : cluster.services()[s].shapes)
+      members +=
+          cluster.shapes()[shape].wait_cost < kInfinity ? 0 : cluster.shapes()[shape].members;
+    needed = std::max(needed, std::ceil(members / ServiceRules::most_on_one(cluster, s)));
+  }
   std::stable_sort(entries.begin(), entries.end(),
                    [](const Entry& a, const Entry& b) { return a.share > b.share; });
   entries.resize(std::min(entries.size(), kShapesCompared));
@@ -76,6 +83,29 @@ double conflict_bound(const Cluster& cluster) {
   Sum total;
   for (Index i = 0; i < prices.size() && i < needed; ++i) total += prices[i];
   return total.value();
+}
+
+double shortage_bound(const Placement& placement, Bound& bound) {
+  const Cluster& cluster = placement.cluster();
+  SlotQueue counted;  // shapes, each of which counts for one service only
+  Sum regret;
+  for (Index s = 0; s < cluster.services().size(); ++s) {
+    const Service& service = cluster.services()[s];
+    double waiting = service.members - ServiceRules::most_running(placement.census(), s);
+    if (waiting <= 0) continue;
+    std::vector<std::pair<double, double>> offers;
+    for (const Index shape : service.shapes) {
+      const double each = bound.regret_of_waiting(shape);
+      offers.emplace_back(counted.add(shape) || each == kInfinity ? each : 0,
+                          cluster.shapes()[shape].members);
+    }
+    std::sort(offers.begin(), offers.end());
+    for (auto offer = offers.begin(); waiting > 0; waiting -= offer++->second) {
+      if (offer->first == kInfinity) return kInfinity;
+      regret += offer->first * std::min(waiting, offer->second);
+    }
+  }
+  return bound.value_with(regret.value());
 }
 
 }  // namespace congtax::cluster

@@ -1,13 +1,15 @@
-// A bound from jobs that cannot share a machine, for where a machine holds only a few.
-//
-// The relaxation splits jobs, so it takes two that each need 60% of a machine for 1.2 machines.
+// Bounds from what the relaxation cannot see, as it splits jobs and knows no services.
 #pragma once
 
-#include "cluster/rules/rules.hpp"
+#include "cluster/bound/bound.hpp"
 
 namespace congtax::cluster {
 
-// The price of the cheapest machines, as many as some jobs need that must all run apart.
+// The price of the cheapest machines, as many as some jobs need that must all run apart. Two that
+// each need 60% of a machine are 1.2 machines to the relaxation.
 double conflict_bound(const Cluster& cluster);
+
+// The bound, with the waiting of the members for whom their service has too few domains.
+double shortage_bound(const Placement& placement, Bound& bound);
 
 }  // namespace congtax::cluster

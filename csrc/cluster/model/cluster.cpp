@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/lists.hpp"
+#include "cluster/model/selectors.hpp"
 #include "model/game.hpp"
 
 namespace congtax::cluster {
@@ -28,6 +29,18 @@ std::optional<Name> before_suffix(const Name& text, const Name& end) {
   return text.substr(0, cut);
 }
 
+// No name that a user gives begins with these bytes, which UTF-8 lacks.
+Name key_tag(const Name& key) { return "\xfd" + key; }
+Name value_tag(const Name& key, const Name& value) { return "\xfe" + key + "=" + value; }
+Name taint_tag(const Name& taint) { return "\xff" + taint; }
+
+std::vector<Name> tags_of(const Requirement& requirement) {
+  if (requirement.values.empty()) return {key_tag(requirement.key)};
+  std::vector<Name> tags;
+  for (const Name& value : requirement.values) tags.push_back(value_tag(requirement.key, value));
+  return tags;
+}
+
 // Zeros are left out, so that a key outlives new dimensions.
 Name key_of(const Shape& shape, Index job) {
   Name key;
@@ -38,6 +51,15 @@ Name key_of(const Shape& shape, Index job) {
   append(shape.pin);
   append(count_of(shape.on));
   for (const Index tag : shape.on) append(tag);
+  append(count_of(shape.services));
+  for (const Index service : shape.services) append(service);
+  const auto append_texts = [&](const std::vector<Name>& texts) {
+    append(count_of(texts));
+    for (const Name& text : texts) append(text.size()), key += text;
+  };
+  append(static_cast<char>(shape.wishes ? 1 + shape.wishes->where.has_value() : 0));
+  if (shape.wishes) append_texts(shape.wishes->tolerates);
+  if (shape.wishes && shape.wishes->where) append_texts(*shape.wishes->where);
   for (Index d = 0; d < shape.demand.size(); ++d) {
     if (shape.demand[d] > 0) append(d), append(shape.demand[d]);
   }
@@ -67,6 +89,16 @@ void Cluster::check_job(const Name& name, const JobSpec& spec, double replaced) 
           "a count and a per_machine must be whole numbers, 1 or more");
   require((spec.wait_cost >= 0 && spec.wait_cost <= kLargestCost) || spec.wait_cost == kInfinity,
           "a wait_cost must be from 0 to 1e100");
+  for (const Name& service : spec.services) {
+    if (services_.names.lookup(service) == kNoIndex)
+      throw InputError("job " + quote_name(name) + ": unknown service " + quote_name(service));
+  }
+  try {
+    for (const Name& text : spec.where ? Span<Name>(*spec.where) : Span<Name>())
+      parse_selector(text);
+  } catch (const InputError& error) {
+    require(false, error.what());
+  }
   const double members = members_ + spec.count - replaced;
   require(members <= kMaxJobs,
           "the cluster would have over 100,000,000 jobs, which is the limit; let one job stand for "
@@ -80,6 +112,17 @@ void Cluster::check_machine(const Name& name, const MachineSpec& spec) {
   check_amounts(spec.capacity, "machine ", name);
   if (!(spec.price >= 0 && spec.price <= kLargestCost))
     throw InputError("machine " + quote_name(name) + ": a price must be from 0 to 1e100");
+  double devices = 0;
+  for (const auto& [dimension, count] : spec.devices) {
+    const auto offers = [&, &wanted = dimension](const auto& each) {
+      return each.first == wanted && each.second > 0;
+    };
+    const std::string place = "machine " + quote_name(name) + ": ";
+    if (!is_count(count) || (devices += count) > kMaxDevices)
+      throw InputError(place + "devices must be whole numbers, 1 or more, and at most 64 in all");
+    if (std::none_of(spec.capacity.begin(), spec.capacity.end(), offers))
+      throw InputError(place + "it has devices for " + quote_name(dimension) + ", but no capacity");
+  }
 }
 
 // Machine a with dimension b/c, and machine a/b with dimension c, would both give a/b/c.
@@ -137,6 +180,43 @@ void Cluster::drop_if_unused(Index tag) {
     tag_names.remove(tag);
 }
 
+std::shared_ptr<const Wishes> Cluster::wishes_for(const JobSpec& spec) const {
+  if (!spec.where && spec.tolerates.empty()) return nullptr;
+  Wishes wishes{spec.where, spec.tolerates, {}, {}};
+  for (const Name& text : spec.where ? Span<Name>(*spec.where) : Span<Name>()) {
+    std::vector<Wishes::Condition>& conditions = wishes.selectors.emplace_back();
+    for (const Requirement& requirement : parse_selector(text)) {
+      conditions.push_back({{}, requirement.negated});
+      for (const Name& tag : tags_of(requirement))
+        conditions.back().facts.push_back(tag_names.lookup(tag));
+    }
+  }
+  for (const Name& taint : spec.tolerates)
+    wishes.tolerated.push_back(tag_names.lookup(taint_tag(taint)));
+  sort_distinct(wishes.tolerated);
+  return std::make_shared<const Wishes>(std::move(wishes));
+}
+
+// Those of `on`, or else of each selector's narrowest condition.
+std::vector<Index> Cluster::tags_sought(const Shape& shape) const {
+  if (!shape.on.empty() || !shape.wishes) return shape.on;
+  std::vector<Index> sought;
+  for (const std::vector<Wishes::Condition>& conditions : shape.wishes->selectors) {
+    std::pair<std::size_t, const Wishes::Condition*> narrowest{0, nullptr};
+    for (const Wishes::Condition& condition : conditions) {
+      std::size_t holders = 0;
+      for (const Index tag : condition.facts)
+        holders += tag == kNoIndex ? 0 : tags_[tag].holders.size();
+      if (!condition.negated && (!narrowest.second || holders < narrowest.first))
+        narrowest = {holders, &condition};
+    }
+    if (!narrowest.second) return {};
+    sought.insert(sought.end(), narrowest.second->facts.begin(), narrowest.second->facts.end());
+  }
+  sort_distinct(sought);
+  return sought;
+}
+
 Shape Cluster::shape_for(const JobSpec& spec) const {
   Shape shape;
   shape.demand.resize(width());
@@ -148,6 +228,12 @@ Shape Cluster::shape_for(const JobSpec& spec) const {
   shape.pin = spec.pin;
   if (spec.pin == kNoIndex) shape.wait_cost = spec.wait_cost;
   if (spec.per_machine < spec.count) shape.per_machine = spec.per_machine;
+  shape.wishes = wishes_for(spec);
+  shape.sought = tags_sought(shape);
+  for (const Name& name : spec.services) {
+    const Index s = services_.names.find(name);
+    if (!std::count(shape.services.begin(), shape.services.end(), s)) shape.services.push_back(s);
+  }
   return shape;
 }
 
@@ -162,10 +248,17 @@ Index Cluster::add_job(Name name, const JobSpec& spec) {
 // The spec has passed `check_job`.
 void Cluster::set_job(Index j, const JobSpec& spec) {
   add_dimensions(spec.demand);
-  Job job{kNoIndex, spec.count, spec.per_machine, spec.wait_cost, {}};
-  for (const Name& name : spec.on) {
-    job.on.push_back(intern_tag(name));
-    ++tags_[job.on.back()].askers;
+  Job job{kNoIndex, spec.count, spec.per_machine, spec.wait_cost, {}, {}};
+  const auto ask = [&](const Name& name, std::vector<Index>& asked) {
+    asked.push_back(intern_tag(name));
+    ++tags_[asked.back()].askers;
+  };
+  for (const Name& name : spec.on) ask(name, job.on);
+  for (const Name& taint : spec.tolerates) ask(taint_tag(taint), job.wished);
+  for (const Name& text : spec.where ? Span<Name>(*spec.where) : Span<Name>()) {
+    for (const Requirement& requirement : parse_selector(text)) {
+      for (const Name& tag : tags_of(requirement)) ask(tag, job.wished);
+    }
   }
   Shape shape = shape_for(spec);
   Name key = key_of(shape, j);
@@ -174,27 +267,32 @@ void Cluster::set_job(Index j, const JobSpec& spec) {
     job.shape = shape_keys_.add(std::move(key));
     shapes_.resize(shape_keys_.slots());
     shapes_[job.shape] = std::move(shape);
+    for (const Index s : shapes_[job.shape].services) services_.add_shape(s, job.shape);
   }
+  for (const Index s : shapes_[job.shape].services) services_.add_job(s, j, job.count);
   shapes_[job.shape].members += job.count;
   members_ += job.count;
   if (spec.pin != kNoIndex) ++machines_[spec.pin].pins;
-  release(std::exchange(jobs_[j], std::move(job)));
+  release(j, std::exchange(jobs_[j], std::move(job)));
 }
 
-void Cluster::release(const Job& job) {
+void Cluster::release(Index j, const Job& job) {
   if (job.shape == kNoIndex) return;
   members_ -= job.count;
   if (const Index pin = shapes_[job.shape].pin; pin != kNoIndex) --machines_[pin].pins;
   shapes_[job.shape].members -= job.count;
   if (shapes_[job.shape].members == 0) shape_keys_.remove(job.shape);
-  for (const Index tag : job.on) {
-    --tags_[tag].askers;
-    drop_if_unused(tag);
+  for (const Index s : shapes_[job.shape].services) {
+    services_.remove_job(s, j, job.count);
+    if (shapes_[job.shape].members == 0) services_.remove_shape(s, job.shape);
+  }
+  for (const std::vector<Index>* asked : {&job.on, &job.wished}) {
+    for (const Index tag : *asked) --tags_[tag].askers, drop_if_unused(tag);
   }
 }
 
 void Cluster::remove_job(Index j) {
-  release(std::exchange(jobs_[j], {}));
+  release(j, std::exchange(jobs_[j], {}));
   job_names.remove(j);
 }
 
@@ -222,18 +320,43 @@ void Cluster::set_machine(Index m, const MachineSpec& spec) {
     row[dimensions.lookup(name)] = amount;
     totals_[dimensions.lookup(name)] += amount;
   }
-  const std::vector<Index> before = std::exchange(machines_[m].tags, {});
+  Machine& machine = machines_[m];
+  banked_ += !spec.devices.empty() - !machine.banks.empty();
+  machine.banks.clear();
+  for (const auto& [name, count] : spec.devices)
+    machine.banks.push_back(
+        {dimensions.find(name), 0, static_cast<Index>(count), row[dimensions.find(name)] / count});
+  std::sort(machine.banks.begin(), machine.banks.end(), [&](const Bank& a, const Bank& b) {
+    return dimensions[a.dimension] < dimensions[b.dimension];
+  });
+  for (Index i = 1; i < machine.banks.size(); ++i)
+    machine.banks[i].first = machine.banks[i - 1].first + machine.banks[i - 1].count;
+
+  std::vector<Index> before;
+  for (std::vector<Index>* held : {&machine.tags, &machine.facts, &machine.taints}) {
+    before.insert(before.end(), held->begin(), held->end());
+    held->clear();
+  }
   for (const Index tag : before) {
     std::vector<Index>& holders = tags_[tag].holders;
     holders.erase(std::remove(holders.begin(), holders.end(), m), holders.end());
   }
-  const auto hold = [&](const Name& name) {
-    machines_[m].tags.push_back(intern_tag(name));
-    std::vector<Index>& holders = tags_[machines_[m].tags.back()].holders;
+  const auto hold = [&](const Name& name, std::vector<Index>& held) {
+    held.push_back(intern_tag(name));
+    std::vector<Index>& holders = tags_[held.back()].holders;
     if (holders.empty() || holders.back() != m) holders.push_back(m);
   };
-  if (machine_names.holds(m)) hold(machine_names[m]);
-  for (const Name& label : spec.labels) hold(label);
+  if (machine_names.holds(m)) hold(machine_names[m], machine.tags);
+  for (const Name& label : spec.labels) {
+    const auto [key, value] = key_and_value(label);
+    hold(label, machine.tags);
+    hold(key_tag(key), machine.facts);
+    hold(value_tag(key, value), machine.facts);
+  }
+  for (const Name& taint : spec.taints) hold(taint_tag(taint), machine.taints);
+  sort_distinct(machine.facts);
+  sort_distinct(machine.taints);
+  machine.taint_names = spec.taints;
   for (const Index tag : before) drop_if_unused(tag);
 }
 
@@ -249,11 +372,15 @@ JobSpec Cluster::job_spec(Index j) const {
   JobSpec spec{{}, job.count, {}, job.per_machine, job.wait_cost, shape.pin};
   for (Index d = 0; d < width(); ++d) spec.demand.emplace_back(dimensions[d], shape.demand[d]);
   for (const Index tag : job.on) spec.on.push_back(tag_names[tag]);
+  if (shape.wishes) spec.where = shape.wishes->where, spec.tolerates = shape.wishes->tolerates;
+  for (const Index s : shape.services) spec.services.push_back(services_.names[s]);
   return spec;
 }
 
 MachineSpec Cluster::machine_spec(Index m) const {
-  MachineSpec spec{{}, labels(m), machines_[m].price};
+  MachineSpec spec{{}, labels(m), machines_[m].price, machines_[m].taint_names};
+  for (const Bank& bank : machines_[m].banks)
+    spec.devices.emplace_back(dimensions[bank.dimension], bank.count);
   for (Index d = 0; d < width(); ++d) spec.capacity.emplace_back(dimensions[d], capacity(m)[d]);
   return spec;
 }
@@ -263,6 +390,24 @@ std::vector<Name> Cluster::labels(Index m) const {
   for (Index i = 1; i < machines_[m].tags.size(); ++i)
     found.push_back(tag_names[machines_[m].tags[i]]);
   return found;
+}
+
+std::optional<Name> Cluster::value_of(Index m, const Name& key) const {
+  for (Index i = 1; i < machines_[m].tags.size(); ++i) {
+    const Name& label = tag_names[machines_[m].tags[i]];
+    if (label.compare(0, label.find('='), key) == 0) return key_and_value(label).second;
+  }
+  return std::nullopt;
+}
+
+bool Cluster::has_key(const Name& key) const {
+  const Index tag = tag_names.lookup(key_tag(key));
+  return tag != kNoIndex && !tags_[tag].holders.empty();
+}
+
+Index Cluster::set_service(const Name& name, const ServiceSpec& spec) {
+  services_.check(name, spec);
+  return services_.set(name, spec);
 }
 
 std::vector<Index> Cluster::machines_in_service() const {

@@ -13,7 +13,7 @@ struct GateRule : Rule {
   static bool allows(const State& state, Index member, Index, Index m) {
     return state.cluster().machines()[m].gate == Gate::open || state.home(member) == m;
   }
-  static void describe(const Cluster& cluster, Index m, std::vector<double>& key) {
+  static void describe(const Cluster& cluster, Index m, std::vector<double>& key, Index) {
     key.push_back(cluster.machines()[m].gate == Gate::open ? -1.0 : m);
   }
 };

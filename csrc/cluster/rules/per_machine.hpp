@@ -13,8 +13,12 @@ struct PerMachineRule : Rule {
     for (const auto& resident : state.residents(m)) left -= resident.shape == shape;
     return left > 0;
   }
+  template <class State>
+  static Objection objection(const State& state, Index member, Index m) {
+    return {allows(state, member, state[member].shape, m) ? nullptr : "per_machine"};
+  }
   static double most_on_one(const Shape& shape) { return shape.per_machine; }
-  static bool no_freer(const Shape& one, const Shape& other) {
+  static bool no_freer(const Cluster&, const Shape& one, const Shape& other) {
     return other.per_machine == kInfinity || &one == &other;
   }
 };

@@ -9,7 +9,7 @@ struct PriceRule : Rule {
   static double opening_cost(const Cluster& cluster, Index m) {
     return cluster.machines()[m].price;
   }
-  static void describe(const Cluster& cluster, Index m, std::vector<double>& key) {
+  static void describe(const Cluster& cluster, Index m, std::vector<double>& key, Index) {
     key.push_back(cluster.machines()[m].price);
   }
 };

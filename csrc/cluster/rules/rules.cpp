@@ -2,6 +2,57 @@
 
 namespace congtax::cluster {
 
+Span<Index> candidates(const Cluster& cluster, const Shape& shape, Index list) {
+  if (shape.pin != kNoIndex) return {&shape.pin, &shape.pin + 1};
+  if (shape.sought[list] == kNoIndex) return {};
+  return cluster.tags()[shape.sought[list]].holders;
+}
+
+void describe_candidates(const Shape& shape, std::vector<double>& key) {
+  key.push_back(shape.pin);
+  key.insert(key.end(), shape.sought.begin(), shape.sought.end());
+}
+
+void widen(Envelope& envelope, const Cluster& cluster, Index m, bool is_first) {
+  const Machine& machine = cluster.machines()[m];
+  envelope.largest.resize(cluster.width());
+  for (Index d = 0; d < cluster.width(); ++d)
+    envelope.largest[d] = std::max(envelope.largest[d], cluster.capacity(m)[d]);
+  for (const auto* tags : {&machine.tags, &machine.facts})
+    envelope.tags.insert(envelope.tags.end(), tags->begin(), tags->end());
+  const auto narrow = [&](std::vector<Index>& shared, const std::vector<Index>& own) {
+    if (is_first) shared = own;
+    const auto lacks = [&](Index tag) { return !std::binary_search(own.begin(), own.end(), tag); };
+    shared.erase(std::remove_if(shared.begin(), shared.end(), lacks), shared.end());
+  };
+  narrow(envelope.shared_facts, machine.facts);
+  narrow(envelope.shared_taints, machine.taints);
+}
+
+Index count_new_tags(const Envelope& envelope, const Cluster& cluster, Index m) {
+  const Machine& machine = cluster.machines()[m];
+  Index count = machine.taints != envelope.shared_taints;
+  for (const auto* tags : {&machine.tags, &machine.facts}) {
+    for (const Index tag : *tags)
+      count += cluster.tags()[tag].askers > 0 &&
+               !std::binary_search(envelope.tags.begin(), envelope.tags.end(), tag);
+  }
+  return count;
+}
+
+bool share_a_rule(const Cluster& cluster, const Shape& one, const Shape& other) {
+  for (const Index s : one.services) {
+    const Service& service = cluster.services()[s];
+    for (const Index theirs : other.services) {
+      const auto is_theirs = [&](const Service::Rival& rival) { return rival.service == theirs; };
+      if ((s == theirs && service.ties_members()) ||
+          std::any_of(service.rivals.begin(), service.rivals.end(), is_theirs))
+        return true;
+    }
+  }
+  return false;
+}
+
 Lists machine_kinds(const Cluster& cluster, const std::vector<Index>& machines) {
   const std::vector<Index> numbers = number_keys(
       count_of(machines),
@@ -13,11 +64,11 @@ Lists machine_kinds(const Cluster& cluster, const std::vector<Index>& machines) 
 
 std::optional<std::vector<Index>> few_candidates(const Cluster& cluster, const Shape& shape,
                                                  std::size_t most) {
-  const Index lists = SelectorRule::candidate_lists(shape);
+  const Index lists = candidate_lists(shape);
   if (lists == 0) return std::nullopt;
   std::vector<Index> found;
   for (Index i = 0; i < lists; ++i) {
-    const Span<Index> list = SelectorRule::candidates(cluster, shape, i);
+    const Span<Index> list = candidates(cluster, shape, i);
     if (found.size() + list.size() > most) return std::nullopt;
     found.insert(found.end(), list.begin(), list.end());
   }

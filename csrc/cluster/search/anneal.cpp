@@ -51,7 +51,7 @@ std::pair<Lists, Lists> deal(const Placement& placement, Guide& guide, Index blo
   std::vector<Index> of_machine(guide.sites.size(), kNoIndex), of_member;
   for (Index i = 0; i < order.size(); ++i)
     of_machine[machines[order[i]]] = site(order[i]).block = i % blocks;
-  for (const Index at : placement.places())
+  for (const Index at : placement.places().at)
     of_member.push_back(is_machine(at)   ? of_machine[at]
                         : at == kWaiting ? random.below(blocks)
                                          : kNoIndex);
@@ -90,12 +90,14 @@ void anneal(Placement& placement, const Plan& plan, double gap, double effort, s
   for (double first = 0; first < schedule.steps() && !context.control.stopped(); first += stride) {
     const std::pair<Lists, Lists> dealt = deal(placement, guide, blocks, random);
     const std::uint64_t stream = random.bits();
-    parallel_for(blocks, context, [&](Index b, Index) {
-      const Span<Index> own = dealt.second[b];
-      if (own.empty() || context.control.stopped()) return;
-      SwapMoves swaps(placement, guide, dealt.first[b], own, Random(stream, b), moves);
-      schedule.follow(swaps, context.control, first, first + stride);
-    });
+    // The blocks share the counts of services.
+    parallel_for(blocks, cluster.services().size() > 0 ? Context{context.control} : context,
+                 [&](Index b, Index) {
+                   const Span<Index> own = dealt.second[b];
+                   if (own.empty() || context.control.stopped()) return;
+                   SwapMoves swaps(placement, guide, dealt.first[b], own, Random(stream, b), moves);
+                   schedule.follow(swaps, context.control, first, first + stride);
+                 });
   }
   if (context.control.stopped()) return;
   const std::pair<Lists, Lists> all = deal(placement, guide, 1, random);

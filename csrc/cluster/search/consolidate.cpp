@@ -35,11 +35,9 @@ Change Consolidator::step(Index member, Index to) {
 
 // The cheapest empty machine that would take them all, if its price is `below` that.
 Index Consolidator::cheapest_host(const std::vector<Index>& members, double below) const {
-  Shape all;
-  all.demand.resize(placement_.cluster().width());
+  std::vector<double> all(placement_.cluster().width());
   for (const Index member : members) {
-    for (Index d = 0; d < all.demand.size(); ++d)
-      all.demand[d] += placement_.shape(member).demand[d];
+    for (Index d = 0; d < all.size(); ++d) all[d] += placement_.shape(member).demand[d];
   }
   Index best = kNoIndex;
   for (Index m = 0; m < placement_.cluster().machines().size(); ++m) {
@@ -64,7 +62,7 @@ Change Consolidator::empty(Index m) {
   for (const Resident& who : placement_.residents(m)) members.push_back(who.member);
   sort_largest_first(placement_, members);
   const auto wait_cost = [&](Index member) {
-    return placement_.allows(member, kWaiting) ? placement_.shape(member).wait_cost : kInfinity;
+    return placement_.may_wait(member) ? placement_.shape(member).wait_cost : kInfinity;
   };
   const double stake = price + placement_.weigh(m).cost;
   Change total;
@@ -144,7 +142,7 @@ Change Consolidator::fill(Index m, const std::vector<Index>& shapes) {
   for (const Index s : shapes) {
     while (!placement_.waiting(s).empty()) {
       const Index member = placement_.waiting(s).back().member;
-      if (!placement_.has_room(m, placement_.shape(member)) || !placement_.allows(member, m)) break;
+      if (!placement_.has_room(m, member) || !placement_.allows(member, m)) break;
       const double price = placement_.residents(m).empty() ? placement_.opening_cost(m) : 0;
       if (placement_.joining(member, m).cost - price >= placement_.shape(member).wait_cost) break;
       total += step(member, m);

@@ -22,7 +22,10 @@ class Exhaustive {
         best_(placement.score()),
         best_places_(placement.places()) {
     sort_largest_first(placement, members_);
-    placement.assign(std::vector<Index>(placement.slots(), kUnplaced));
+    placement.assign({std::vector<Index>(placement.slots(), kUnplaced), {}});
+    for (const Index member : members_) services_.add_all(placement.shape(member).services);
+    for (const Index s : services_)
+      narrowed_ |= placement.census().tolerated(s) != Census::Breaches{};
     list_sites();
     list_turns();
   }
@@ -79,11 +82,13 @@ class Exhaustive {
     std::vector<char> before;  // where the last member may go
     for (const Index member : members_) {
       const Shape& shape = placement_.shape(member);
-      std::vector<char> allowed{placement_.allows(member, kWaiting)};
+      std::vector<char> allowed{placement_.may_wait(member)};
       narrowed_ |= allowed[0] != (shape.wait_cost < kInfinity);
+      narrowed_ |= placement_.home(member) != kNoIndex &&
+                   (cluster_.has_devices() || is_rationed(cluster_, shape));
       double paid = shape.wait_cost;
       for (const Site& site : sites_) {
-        allowed.push_back(placement_.allows(member, site.machine));
+        allowed.push_back(placement_.admits({member, placement_[member].shape}, site.machine));
         narrowed_ |= allowed.back() != Rules::admits(cluster_, shape, site.machine);
         if (allowed.back())
           paid = std::min(paid, std::inner_product(shape.demand.begin(), shape.demand.end(),
@@ -113,6 +118,21 @@ class Exhaustive {
     return promise;
   }
 
+  // Calls `visit(cards, excess)` until that returns false.
+  template <class Visit>
+  bool for_each_layout(Index member, Index m, Visit visit) const {
+    const Rack rack = placement_.rack(m);
+    const Shape& shape = placement_.shape(member);
+    const Cards reported = placement_.reported_cards(member);
+    const bool stays = placement_.home(member) == m && rack.suit(shape, reported);
+    for (const Cards cards : stays ? std::vector{reported} : rack.choices(shape)) {
+      Rack after = rack;
+      after.add(shape, cards, 1);
+      if (!visit(cards, after.excess())) return false;
+    }
+    return true;
+  }
+
   // The prices say nothing of placements that do not fit.
   bool may_improve(Score score, double promised) const {
     if (best_.excess > 0) return score < best_;
@@ -123,6 +143,10 @@ class Exhaustive {
   // `promised` is the bound, given the turns so far. Returns false once the budget is spent.
   bool visit(Index t, Score score, double promised) {
     if (t == turns_.size()) {
+      const auto is_tolerable = [&](Index s) {
+        return ServiceRules::are_tolerable(placement_.census(), s);
+      };
+      if (!std::all_of(services_.begin(), services_.end(), is_tolerable)) return true;
       best_ = score;
       best_places_ = placement_.places();
       return true;
@@ -130,10 +154,14 @@ class Exhaustive {
     Turn& turn = turns_[t];
     const Shape& shape = placement_.shape(turn.member);
     promised -= turn.paid_from_here - (t + 1 < turns_.size() ? turns_[t + 1].paid_from_here : 0);
-    const auto go_on = [&](Index place, Score next, double promise) {
+    const auto go_on = [&](Index place, Cards cards, Score next, double promise) {
       if (--nodes_ < 0 || pacer_.stopped_after(4)) return false;
-      if (!may_improve(next, promise) || !placement_.allows(turn.member, place)) return true;
-      placement_.move_unbooked(turn.member, place);
+      if (!may_improve(next, promise) ||
+          !placement_.admits({turn.member, placement_[turn.member].shape}, place) ||
+          !ServiceRules::allow_in_any_order(placement_.census(),
+                                            placement_.transit(turn.member, place)))
+        return true;
+      placement_.move_unbooked(turn.member, place, cards);
       const bool finished = visit(t + 1, next, promise);
       placement_.move_unbooked(turn.member, kUnplaced);
       return finished;
@@ -146,18 +174,23 @@ class Exhaustive {
       Score own = placement_.weigh(site.machine, [&](Index d) { return shape.demand[d]; });
       own.cost += price_of(site);
       if (own.excess > 0 && best_.excess == 0) continue;
-      const Score was = std::exchange(site.score, own);
+      const Score was = site.score;
       const double before = std::exchange(site.promise, promise_with(site, shape));
-      const bool finished =
-          go_on(site.machine,
-                {score.excess + (own.excess - was.excess), score.cost + (own.cost - was.cost)},
-                promised + (site.promise - before));
+      const auto on_devices = [&](Cards cards, double excess) {
+        site.score = {own.excess + excess, own.cost};
+        const Score next{score.excess + (site.score.excess - was.excess),
+                         score.cost + (own.cost - was.cost)};
+        return go_on(site.machine, cards, next, promised + (site.promise - before));
+      };
+      const bool finished = cluster_.has_devices()
+                                ? for_each_layout(turn.member, site.machine, on_devices)
+                                : on_devices(0, 0);
       site.score = was;
       site.promise = before;
       if (!finished) return false;
     }
     return shape.wait_cost == kInfinity ||
-           go_on(kWaiting, {score.excess, score.cost + shape.wait_cost},
+           go_on(kWaiting, 0, {score.excess, score.cost + shape.wait_cost},
                  promised + shape.wait_cost);
   }
 
@@ -167,10 +200,11 @@ class Exhaustive {
   const std::size_t width_;
   Pacer pacer_;
   std::vector<Index> members_;
+  SlotQueue services_;  // of any member
   std::vector<Site> sites_;
   std::vector<Turn> turns_;
   Score best_;
-  std::vector<Index> best_places_;
+  Places best_places_;
   double nodes_ = 0, rounding_ = 0;  // those that are left; of a promise
   bool narrowed_ = false;
 };

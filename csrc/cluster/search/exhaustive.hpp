@@ -11,7 +11,7 @@ namespace congtax::cluster {
 
 // Leaves the best placement that it finds, which is no worse than the one given. Returns what it
 // has proved: the least cost, infinity if nothing fits, or 0 if the cluster is too large, the
-// budget ran out, or cordons or `evicts` narrowed the choice.
+// budget ran out, or where members are now narrowed the choice.
 double search_exhaustively(Placement& placement, Bound& bound, double effort, Control& control);
 
 }  // namespace congtax::cluster

@@ -18,6 +18,7 @@ constexpr Index kVisitsPerSample =
 // number.
 constexpr double kOverAtAll = 0.06, kWeightRise = 0.6;
 constexpr double kWeightsKept = 0.9;                // now and then, all fall back to this share
+constexpr double kWorkOfDevices = 10;               // exchanges, for weighing one on the devices
 constexpr double kLongestRun = 6, kProgress = 0.9;  // times the work, while the excess falls so
 
 class FitSearch {
@@ -28,6 +29,7 @@ class FitSearch {
         width_(cluster_.width()),
         random_(seed, 5),
         sides_(cluster_.machines().size()),
+        has_devices_(cluster_.has_devices()),
         best_(placement.places()) {
     const std::vector<Index> usable = placement.usable_machines();
     for (const Index i : random_.permutation(count_of(usable))) machines_.push_back(usable[i]);
@@ -65,6 +67,8 @@ class FitSearch {
   struct Parcel {
     Index count;
     Resident members[2];
+
+    Span<Resident> all() const { return {members, members + count}; }
   };
   struct Cell {
     double room, inverse, weight;  // the second is 1 / capacity
@@ -74,6 +78,7 @@ class FitSearch {
     std::vector<Parcel> parcels;
     std::vector<double> demands;
     std::vector<Cell> cells;
+    double device_weight = 1;
     double excess = 0;      // the true one
     Index visits_left = 0;  // before the parcels are made again
   };
@@ -88,7 +93,8 @@ class FitSearch {
     least_ = excess_;
     while (!moved_.empty()) {
       const Index member = moved_.pop();
-      best_[member] = placement_[member].at;
+      best_.at[member] = placement_[member].at;
+      if (has_devices_) best_.cards[member] = placement_.cards(member);
     }
   }
 
@@ -96,11 +102,14 @@ class FitSearch {
     for (Cell& cell : sides_[m].cells) {
       if (cell.room < 0) cell.weight = std::min(cell.weight * rise_, 1e12);
     }
+    double& weight = sides_[m].device_weight;
+    if (placement_.device_excess(m) > 0) weight = std::min(weight * rise_, 1e12);
   }
 
   void ease_weights() {
     for (const Index m : machines_) {
       for (Cell& cell : sides_[m].cells) cell.weight = 1 + kWeightsKept * (cell.weight - 1);
+      sides_[m].device_weight = 1 + kWeightsKept * (sides_[m].device_weight - 1);
     }
   }
 
@@ -148,13 +157,27 @@ class FitSearch {
     return sum;
   }
 
+  double device_energy(Index m, const Parcel& leaving, const Parcel& joining) const {
+    const double excess =
+        has_devices_ ? placement_.device_excess(m, leaving.all(), joining.all()) : 0;
+    return excess > 0 ? sides_[m].device_weight * (toll_ + excess) : 0;
+  }
+
   bool may_go(const Parcel& parcel, Index m) const {
     const Resident* members = parcel.members;
-    if (parcel.count == 2 && members[0].shape == members[1].shape &&
-        !may_join_together(cluster_.shapes()[members[0].shape]))
+    if (parcel.count == 2 && !may_move_together(cluster_, members[0].shape, members[1].shape, true))
       return false;
     return std::all_of(members, members + parcel.count,
                        [&](Resident who) { return placement_.allows(who, m); });
+  }
+
+  bool may_cross(const Parcel& out, const Parcel& back) const {
+    for (const Resident& one : out.all()) {
+      for (const Resident& other : back.all()) {
+        if (!may_move_together(cluster_, one.shape, other.shape, false)) return false;
+      }
+    }
+    return true;
   }
 
   // Makes the best exchange with the first partner that has one which lowers the weighted excess.
@@ -162,10 +185,11 @@ class FitSearch {
     if (sides_[m].visits_left <= kVisitsPerSample) sides_[m].visits_left = 0;
     const Side& own = visit(m);
     const double* none = own.demands.data();
-    const double before = energy(own, none, none);
+    const double before = energy(own, none, none) + device_energy(m, {}, {});
     reliefs_.clear();  // the most that each parcel's leaving can gain here
     for (Index a = 0; a < own.parcels.size(); ++a)
-      reliefs_.push_back(energy(own, none, none + a * width_) - before);
+      reliefs_.push_back(energy(own, none, none + a * width_) +
+                         device_energy(m, own.parcels[a], {}) - before);
     double least = -1e-9 * before;
     Parcel out{}, back{};
     Index partner = kNoIndex;
@@ -174,7 +198,8 @@ class FitSearch {
       const Index k = machines_[first + i < all ? first + i : first + i - all];
       if (k == m) continue;
       const Side& other = visit(k);
-      const double there = other.excess > 0 ? energy(other, none, none) : 0;
+      const double there =
+          other.excess > 0 ? energy(other, none, none) + device_energy(k, {}, {}) : 0;
       work_ += 2;
       for (Index a = 1; a < own.parcels.size(); ++a) {
         if (reliefs_[a] - there >= least) continue;
@@ -187,6 +212,12 @@ class FitSearch {
           change += energy(own, joining, leaving) - before;
           if (change >= least || !may_go(own.parcels[a], k) || !may_go(other.parcels[b], m))
             continue;
+          if (has_devices_) {
+            change += device_energy(k, other.parcels[b], own.parcels[a]) +
+                      device_energy(m, own.parcels[a], other.parcels[b]);
+            work_ += kWorkOfDevices;
+          }
+          if (change >= least || !may_cross(own.parcels[a], other.parcels[b])) continue;
           least = change;
           out = own.parcels[a];
           back = other.parcels[b];
@@ -196,6 +227,7 @@ class FitSearch {
     }
     work_ += count_of(own.parcels);
     if (partner == kNoIndex) return false;
+    for (const Resident& who : back.all()) placement_.move_unbooked(who.member, kUnplaced);
     for (const auto& [parcel, to] : {std::pair{out, partner}, {back, m}}) {
       for (Index i = 0; i < parcel.count; ++i) {
         placement_.move_unbooked(parcel.members[i].member, to);
@@ -217,8 +249,9 @@ class FitSearch {
   SlotQueue overfull_;  // may hold some that no longer are
   double toll_, rise_;
   double excess_ = 0, least_ = 0, work_ = 0;
-  std::vector<Index> best_;  // the places at the least excess
-  SlotQueue moved_;          // members, since then
+  const bool has_devices_;
+  Places best_;      // at the least excess
+  SlotQueue moved_;  // members, since then
 };
 
 }  // namespace

@@ -85,7 +85,7 @@ void MachineSets::take_stock(const Placement& placement, bool trades) {
     const Shape& shape = placement.shape(member);
     if (placement[member].at == kWaiting) {
       slack_[width] += shape.wait_cost;
-    } else if (trades && placement.allows(member, kWaiting)) {
+    } else if (trades && placement.may_wait(member)) {
       for (Index d = 0; d < width; ++d) slack_[d] += shape.demand[d];
     }
   }

@@ -84,7 +84,10 @@ void match_to_reported(const Placement& placement, std::vector<Index>& places) {
     if (placement.home(member) != kNoIndex) ++before[placement.home(member)][shape];
     if (!is_machine(m)) continue;
     ++after[m][shape];
-    if (!Rules::admits(cluster, placement.shape(member), m)) renamed[m] = m;  // only as its home
+    // It is there only as its home, or may not leave that.
+    if (!Rules::admits(cluster, placement.shape(member), m) ||
+        (placement.home(member) == m && is_rationed(cluster, placement.shape(member))))
+      renamed[m] = m;
   }
   for (const Index m : cluster.machines_in_service()) {
     if (renamed[m] == kNoIndex) movable.push_back(m);
@@ -104,8 +107,8 @@ void return_home(Placement& placement) {
   for (int pass = 0; pass < kMostPasses && std::exchange(moved, false); ++pass) {
     for (const Index member : placement.members()) {
       const Index home = placement.home(member);
-      if (home == kNoIndex || home == placement[member].at ||
-          !placement.has_room(home, placement.shape(member)) || !placement.allows(member, home) ||
+      if (home == kNoIndex || home == placement[member].at || !placement.has_room(home, member) ||
+          !placement.allows(member, home) ||
           (placement.leaving(member) + placement.joining(member, home)).cost > 0)
         continue;
       placement.move(member, home);

@@ -10,29 +10,34 @@ constexpr double kSearchedMembers = 200, kSearchSteps = 2e6;
 
 class Orderer {
  public:
-  Orderer(const Moves& moves, const Placement& placement, const FormerDemands& former)
-      : placement_(placement), width_(placement.cluster().width()) {
-    const Cluster& cluster = placement.cluster();
-    const auto machine = [&](Moves::Place place) {
-      return place.size ? site(cluster.machine_names.lookup(moves.names[place.first])) : kNoIndex;
-    };
+  Orderer(const Moves& moves, Placement& placement, const FormerDemands& former)
+      : placement_(placement), cluster_(placement.cluster()), census_(placement.census()) {
+    std::vector<Hop> starts;
     for (const Moves::Row& row : moves.rows) {
-      if (!row.to.size) {
-        ordered.push_back(row);
-        continue;
-      }
-      const Name& name = moves.names[row.agent];
-      const std::vector<double>& demand =
-          cluster.shapes()[cluster.jobs()[cluster.job_names.find(name)].shape].demand;
-      const auto old = former.find(name);
-      const Span<double> freed =
-          old == former.end() ? Span<double>(demand) : Span<double>(old->second);
-      const Hop hop{row, machine(row.from), machine(row.to), freed, demand};
-      (row.from.size ? hops_ : starts_).push_back(hop);
+      const bool departs = row.to.first == kNoIndex, runs = row.from.size || row.to.size;
+      const Hop hop = departs || !runs ? Hop{row} : hop_of(moves, row, former);
+      const bool is_step =
+          hop.shape && ((row.from.size && row.to.size) || is_balanced(cluster_, *hop.shape));
+      if (!is_step && !row.to.size) ordered.push_back(row);
+      if (is_step || row.to.size)
+        (!is_step ? last_ : row.from.size ? hops_ : starts).push_back(hop);
     }
-    // Back from the end to where the migrations begin.
-    for (const Hop& hop : starts_) add(rooms_, hop.to, hop.taken, hop.row.count);
-    for (Index h = 0; h < hops_.size(); ++h) apply(h, -std::exchange(hops_[h].row.count, 0));
+    if (!hops_.empty()) {
+      for (std::vector<Hop>* list : {&hops_, &starts, &last_}) {
+        for (Hop& hop : *list) list_cells(hop, list != &last_);
+      }
+    }
+    first_start_ = count_of(hops_);
+    hops_.insert(hops_.end(), starts.begin(), starts.end());
+    // Back from the end to where the steps begin.
+    for (const Hop& hop : hops_.empty() ? Span<Hop>() : Span<Hop>(last_)) {
+      add(rooms_, hop.taken, hop.row.count);
+      count(hop, -hop.row.count);
+    }
+    for (Index h = 0; h < hops_.size(); ++h) {
+      apply(h, -std::exchange(hops_[h].row.count, 0));
+      pending_.push_back(h);
+    }
   }
 
   bool run() {
@@ -42,9 +47,10 @@ class Orderer {
     while (!found && make_any_moves()) {
     }
     for (const auto& [h, count] : made_) (ordered.emplace_back(hops_[h].row)).count = count;
-    for (const std::vector<Hop>* rest : {&hops_, &starts_}) {
+    for (const std::vector<Hop>* rest : {&hops_, &last_}) {
       for (const Hop& hop : *rest) {
         if (hop.row.count > 0) ordered.push_back(hop.row);
+        if (!hops_.empty()) count(hop, hop.row.count);
       }
     }
     return left() == 0;
@@ -53,82 +59,134 @@ class Orderer {
   std::vector<Moves::Row> ordered;
 
  private:
+  // A dimension or a device of a machine that takes part, and an amount of it.
+  using Cells = std::vector<std::pair<Index, double>>;
   struct Hop {
     Moves::Row row;  // its count is what is still to move
-    Index from, to;  // sites, which number the machines that take part
-    Span<double> freed, taken;
+    const Shape* shape = nullptr;
+    const std::vector<double>* former = nullptr;  // what it needs until it moves
+    Index from = kNoIndex, to = kNoIndex;         // machines
+    Cells freed{}, taken{};
   };
 
-  // A machine that is overfull at the end may be as full on the way.
+  Hop hop_of(const Moves& moves, const Moves::Row& row, const FormerDemands& former) const {
+    const auto machine = [&](Moves::Place place) {
+      return place.size ? cluster_.machine_names.lookup(moves.names[place.first]) : kNoIndex;
+    };
+    const Name& name = moves.names[row.agent];
+    const Shape& shape = cluster_.shapes()[cluster_.jobs()[cluster_.job_names.find(name)].shape];
+    const auto old = former.find(name);
+    return {row, &shape, old == former.end() ? &shape.demand : &old->second, machine(row.from),
+            machine(row.to)};
+  }
+
+  // The first of its cells. What is overfull at the end may be as full on the way.
   Index site(Index m) {
-    if (m == kNoIndex) return kNoIndex;
-    const auto [known, is_new] = sites_.try_emplace(m, count_of(sites_));
-    for (Index d = 0; d < width_ && is_new; ++d) {
-      const double slack = placement_.cluster().capacity(m)[d] * kLoadTolerance / 4;
-      rooms_.push_back(std::max(placement_.room(m, d), 0.0) + slack);
-      incoming_.push_back(0);
-    }
+    const auto [known, is_new] = sites_.try_emplace(m, count_of(rooms_));
+    if (!is_new) return known->second;
+    const auto add_cell = [&](double room, double capacity) {
+      rooms_.push_back(std::max(room, 0.0) + capacity * kLoadTolerance / 4);
+    };
+    for (Index d = 0; d < cluster_.width(); ++d)
+      add_cell(placement_.room(m, d), cluster_.capacity(m)[d]);
+    const Rack rack = placement_.rack(m);
+    rack.for_each_device(
+        [&](double load, double size) { add_cell(size * (1 + kLoadTolerance / 2) - load, size); });
+    incoming_.resize(rooms_.size());
     return known->second;
   }
 
-  void add(std::vector<double>& values, Index at, Span<double> demand, double count) const {
-    for (std::size_t d = 0; d < demand.size() && at != kNoIndex; ++d)
-      values[at * width_ + d] += count * demand[d];
+  Cells cells_of(Index m, std::vector<double> demand, Cards cards) {
+    Cells cells;
+    const Index first = site(m);
+    Shape shape;
+    shape.demand = std::move(demand);
+    shape.demand.resize(cluster_.width());
+    for (Index d = 0; d < cluster_.width(); ++d) {
+      if (shape.demand[d] > 0) cells.emplace_back(first + d, shape.demand[d]);
+    }
+    placement_.rack(m).for_each(shape, cards, [&](const Bank&, Index i, double amount) {
+      cells.emplace_back(first + cluster_.width() + i, amount);
+    });
+    return cells;
   }
 
-  void apply(Index h, double count) {
+  // A start that comes last matters only on the machines of the others.
+  void list_cells(Hop& hop, bool is_step) {
+    if (hop.from != kNoIndex) hop.freed = cells_of(hop.from, *hop.former, hop.row.from.cards);
+    if (hop.to != kNoIndex && (is_step || sites_.count(hop.to)))
+      hop.taken = cells_of(hop.to, hop.shape->demand, hop.row.to.cards);
+  }
+
+  static void add(std::vector<double>& values, const Cells& cells, double count) {
+    for (const auto& [cell, amount] : cells) values[cell] += count * amount;
+  }
+
+  void count(const Hop& hop, double members) {
+    if (members == 0) return;
+    if (hop.from != kNoIndex) census_.add(*hop.shape, hop.from, -static_cast<int>(members));
+    if (hop.to != kNoIndex) census_.add(*hop.shape, hop.to, static_cast<int>(members));
+  }
+
+  void apply(Index h, double members) {
     Hop& hop = hops_[h];
-    hop.row.count -= count;
-    add(rooms_, hop.from, hop.freed, count);
-    add(rooms_, hop.to, hop.taken, -count);
-    add(incoming_, hop.to, hop.taken, -count);
+    hop.row.count -= members;
+    left_ -= members;
+    add(rooms_, hop.freed, members);
+    add(rooms_, hop.taken, -members);
+    add(incoming_, hop.taken, -members);
+    count(hop, members);
   }
   void make(Index h, double count) { apply(h, count), made_.emplace_back(h, count); }
   void undo_to(std::size_t size) {
     for (; made_.size() > size; made_.pop_back()) apply(made_.back().first, -made_.back().second);
   }
 
-  double left() const {
-    double count = 0;
-    for (const Hop& hop : hops_) count += hop.row.count;
-    return count;
-  }
+  double left() const { return left_; }
+  bool is_ruled(const Hop& hop) const { return minds_domains(cluster_, *hop.shape); }
   double fitting(const Hop& hop) const {
     double count = hop.row.count;
-    for (std::size_t d = 0; d < hop.taken.size(); ++d) {
-      if (hop.taken[d] > 0)
-        count = std::min(count, std::floor(rooms_[hop.to * width_ + d] / hop.taken[d]));
-    }
-    return std::max(count, 0.0);
+    for (const auto& [cell, amount] : hop.taken)
+      count = std::min(count, std::floor(rooms_[cell] / amount));
+    if (count < 1 || !is_ruled(hop)) return std::max(count, 0.0);
+    return ServiceRules::may_pass(census_, {*hop.shape, hop.from, hop.to});
   }
   bool is_safe(const Hop& hop) const {
-    for (std::size_t d = 0, at = hop.to * width_; d < hop.taken.size(); ++d, ++at) {
-      if (hop.taken[d] > 0 && incoming_[at] > rooms_[at]) return false;
-    }
-    return true;
+    return !is_ruled(hop) && std::all_of(hop.taken.begin(), hop.taken.end(), [&](const auto& cell) {
+      return incoming_[cell.first] <= rooms_[cell.first];
+    });
   }
 
   void make_safe_moves() {
     for (std::size_t before = kNoIndex; before != made_.size();) {
       before = made_.size();
-      steps_ += count_of(hops_);
-      for (Index h = 0; h < hops_.size(); ++h) {
+      steps_ += count_of(pending_);
+      for (const Index h : pending_) {
         if (hops_[h].row.count > 0 && is_safe(hops_[h])) make(h, hops_[h].row.count);
       }
     }
   }
 
+  // A start could take room that a migration needs first, so starts are tried only if none can go.
+  // It is never undone.
   bool make_any_moves() {
     const std::size_t before = made_.size();
-    for (Index h = 0; h < hops_.size(); ++h) {
-      if (const double count = fitting(hops_[h]); count > 0) make(h, count);
+    bool migrated = false;
+    for (const Index h : pending_) {
+      if (h >= first_start_ && migrated) break;
+      for (double count; (count = fitting(hops_[h])) > 0; migrated |= h < first_start_)
+        make(h, count);
     }
+    pending_.erase(std::remove_if(pending_.begin(), pending_.end(),
+                                  [&](Index h) { return hops_[h].row.count == 0; }),
+                   pending_.end());
+    steps_ = 0;
     return made_.size() > before;
   }
 
   bool search() {
     std::vector<std::pair<Index, double>> state;
-    for (Index h = 0; h < hops_.size(); ++h) {
+    for (const Index h : pending_) {
       if (hops_[h].row.count > 0) state.emplace_back(h, hops_[h].row.count);
     }
     if (state.empty()) return true;
@@ -145,10 +203,14 @@ class Orderer {
   }
 
   const Placement& placement_;
-  const std::size_t width_;
-  std::vector<Hop> hops_, starts_;
+  const Cluster& cluster_;
+  Census& census_;  // which is taken back to the beginning, and is as it was by the end
+  std::vector<Hop> hops_, last_;
+  std::vector<Index> pending_;  // hops, which may have been made since
+  Index first_start_;           // among the hops
+  double left_ = 0;             // members, in those
   std::unordered_map<Index, Index> sites_;
-  std::vector<double> rooms_, incoming_;  // a row for each site; the second is what must still come
+  std::vector<double> rooms_, incoming_;  // for each cell; the second is what must still come
   std::vector<std::pair<Index, double>> made_;
   std::set<std::vector<std::pair<Index, double>>> failed_;
   double steps_ = 0;
@@ -156,7 +218,7 @@ class Orderer {
 
 }  // namespace
 
-void put_in_order(Moves& moves, const Placement& placement, const FormerDemands& former) {
+void put_in_order(Moves& moves, Placement& placement, const FormerDemands& former) {
   Orderer orderer(moves, placement, former);
   moves.in_order = orderer.run();
   moves.rows = std::move(orderer.ordered);

@@ -1,8 +1,9 @@
-// An order of a cluster's moves in which none overfills a machine on the way.
+// An order of a cluster's moves in which none overfills a machine or breaks a rule on the way.
 //
-// Departures and evictions come first, and starts last. Between them, a migration can never do harm
-// if its target has room for all that are still to come, so those are made at once. Ordering the
-// rest is NP-hard: a few are searched with backtracking, and many are taken as they fit.
+// Departures and evictions come first, and starts last, unless a service is to stay even. Between
+// them, a migration can never do harm if its target has room for all that are still to come and no
+// service has a say, so those are made at once. Ordering the rest is NP-hard: a few are searched
+// with backtracking, and many are taken as they fit.
 #pragma once
 
 #include "cluster/state/placement.hpp"
@@ -15,6 +16,6 @@ using FormerDemands = std::unordered_map<Name, std::vector<double>>;
 
 // The placement is where the moves end. A row may be split. If no order is found, as in a swap
 // between two full machines, `in_order` is false and the moves that are stuck follow the others.
-void put_in_order(Moves& moves, const Placement& placement, const FormerDemands& former);
+void put_in_order(Moves& moves, Placement& placement, const FormerDemands& former);
 
 }  // namespace congtax::cluster

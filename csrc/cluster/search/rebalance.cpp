@@ -34,21 +34,68 @@ void Rebalancer::place_newcomers(Control& control) {
   sort_largest_first(placement_, members);
   const Index *first = members.data(), *end = first + members.size();
   const Index* optional =
-      std::find_if(first, end, [&](Index member) { return placement_.allows(member, kWaiting); });
+      std::find_if(first, end, [&](Index member) { return placement_.may_wait(member); });
   place_greedily(placement_, scan_, {first, optional}, control);
   backlog_.take_in(placement_);
   start_waiting(control);
   place_greedily(placement_, scan_, {optional, end}, control);
   backlog_.take_in(placement_);
   backlog_.unplaced.clear();
+  tolerate_breaches();
+}
+
+// What edits have left against the rules of services may stay, but must not get worse.
+void Rebalancer::tolerate_breaches() {
+  backlog_.suspects.retain([&](Index s) {
+    ServiceRules::tolerate(placement_.census(), s);
+    return !ServiceRules::are_kept(placement_.census(), s);
+  });
+}
+
+// A gang of which a member has lost its machine, and found no other, stops as a whole if it may.
+void Rebalancer::stop_broken_gangs(Control& control) {
+  const Cluster& cluster = placement_.cluster();
+  for (const Index member :
+       backlog_.suspects.empty() ? std::vector<Index>() : backlog_.unreported.list()) {
+    const Member& own = placement_[member];
+    if (own.at != kWaiting || !own.was_running() || own.may_stay ||
+        !is_in_gang(cluster, placement_.shape(member)))
+      continue;
+    const std::vector<Index> all = companions(placement_, member);
+    const auto may_stop = [&](Index other) {
+      return placement_.may_wait(other) && !is_rationed(cluster, placement_.shape(other));
+    };
+    if (!std::all_of(all.begin(), all.end(), may_stop)) continue;
+    for (const Index other : all) {
+      placement_.move(other, kWaiting);
+      placement_.set_reported(other, placement_[other].reported, false);
+      backlog_.note_services(placement_.shape(other));
+    }
+  }
+  if (placement_.journal().empty()) return;
+  backlog_.take_in(placement_);
+  tolerate_breaches();
+  start_waiting(control);
+}
+
+// What the budget of a service has kept its members from is work for the next update.
+void Rebalancer::enlist_rationed() {
+  for (const Index s : placement_.census().departing) {
+    if (!is_spent(placement_.census(), s)) continue;
+    for (const Index member : placement_.members_of_service(s)) {
+      const Index m = placement_[member].at;
+      if (!is_machine(m)) continue;
+      backlog_.hopeful.add(member);
+      backlog_.note_load(placement_, m);
+    }
+  }
 }
 
 void Rebalancer::offer_room() {
   const SlotQueue& opened = backlog_.opened;
   const auto finds_room = [&](Resident who) {
-    const Shape& shape = placement_.cluster().shapes()[who.shape];
     return opened.size() > kFewOpened || std::any_of(opened.begin(), opened.end(), [&](Index m) {
-             return placement_.has_room(m, shape) && placement_.allows(who, m);
+             return placement_.has_room(m, who.member) && placement_.admits(who, m);
            });
   };
   // Room goes first to those whose waiting costs most for their size.
@@ -68,20 +115,39 @@ void Rebalancer::offer_room() {
   backlog_.opened.clear();
 }
 
+void Rebalancer::note_stirred() {
+  const Services& services = placement_.cluster().services();
+  const auto note = [&](Index s) {
+    for (const Index shape : services[s].shapes) {
+      if (!placement_.waiting(shape).empty()) backlog_.startable.add(shape);
+    }
+  };
+  while (!backlog_.stirred.empty()) {
+    const Index s = backlog_.stirred.pop();
+    note(s);
+    for (const Service::Rival& rival : services[s].rivals) note(rival.service);
+  }
+}
+
+bool Rebalancer::start(Index member) {
+  const Shape& shape = placement_.shape(member);
+  if (is_in_gang(placement_.cluster(), shape))
+    return start_together(placement_, scan_, companions(placement_, member), false);
+  const Index m = scan_.best(member, shape.wait_cost).machine;
+  if (m != kNoIndex) placement_.move(member, m);
+  return m != kNoIndex;
+}
+
 void Rebalancer::start_waiting(Control& control) {
   if (!backlog_.opened.empty()) offer_room();
-  for (Pacer pacer(control); !backlog_.startable.empty() && !pacer.stopped_after(64);) {
-    const std::vector<Resident>& waiting = placement_.waiting(backlog_.startable.front());
-    const Index member = waiting.empty() ? kNoIndex : waiting.back().member;
-    const Index m =
-        waiting.empty() ? kNoIndex : scan_.best(member, placement_.shape(member).wait_cost).machine;
-    if (m == kNoIndex) {
-      backlog_.startable.pop();
-    } else {
-      placement_.move(member, m);
+  Pacer pacer(control);
+  do {
+    for (note_stirred(); !backlog_.startable.empty() && !pacer.stopped_after(64);) {
+      const std::vector<Resident>& waiting = placement_.waiting(backlog_.startable.front());
+      if (waiting.empty() || !start(waiting.back().member)) backlog_.startable.pop();
     }
-  }
-  backlog_.take_in(placement_);
+    backlog_.take_in(placement_);
+  } while (!backlog_.stirred.empty());
 }
 
 // One resident of each shape stands for its equals, unless it has moved already.
@@ -118,7 +184,7 @@ void Rebalancer::enlist_hopeful(const MoveFinder& finder, double count) {
     const Index member = turn_ = turn_ + 1 < placement_.slots() ? turn_ + 1 : 0;
     if (!is_machine(placement_[member].at)) continue;
     const auto draws_it = [&](Index m) {
-      return placement_.has_room(m, placement_.shape(member)) && placement_.allows(member, m) &&
+      return placement_.has_room(m, member) && placement_.allows(member, m) &&
              finder.charged(placement_.leaving(member) + placement_.joining(member, m)).improves();
     };
     if (std::any_of(vacated.begin(), vacated.end(), draws_it)) backlog_.hopeful.add(member);
@@ -277,8 +343,11 @@ bool Rebalancer::run(live::Budget budget, double changes, double sought, Control
   }
   while (finder.migrations_left <= 0 && consolidate(consolidator, finder, 0, control)) {
   }
+  stop_broken_gangs(control);
+  enlist_rationed();
   if (control.stopped()) return false;
   finder.migrations_left = budget.moves > 0 ? budget.moves : kInfinity;
+  const Census::NextUpdate as_if(placement_.census());
   const bool left = consolidator.could_empty(work.closable, finder.migrations_left, control) ||
                     could_gain(finder, kLeastLooks + kLooksPerChange * changes + seen, control);
   cut_short_ = control.status() != Status::converged;

@@ -18,6 +18,7 @@ class Rebalancer {
 
   // This much is never cut short.
   void place_newcomers(Control& control);
+  void tolerate_breaches();
   // Beyond the backlog, it looks for `sought` good moves anywhere. `changes` pay for trying again
   // what failed before. Returns whether nothing is left that more budget or time would do.
   bool run(live::Budget budget, double changes, double sought, Control& control);
@@ -26,7 +27,11 @@ class Rebalancer {
 
  private:
   bool is_placed(Index member) const;
+  void stop_broken_gangs(Control& control);
+  void enlist_rationed();
   void offer_room();
+  void note_stirred();
+  bool start(Index member);
   void start_waiting(Control& control);
   void enlist(Index m, SlotQueue& queue);
   void enlist_needy();

@@ -1,5 +1,7 @@
 #include "cluster/search/room.hpp"
 
+#include "cluster/search/rebuild.hpp"
+
 namespace congtax::cluster {
 namespace {
 
@@ -8,6 +10,7 @@ namespace {
 constexpr std::size_t kHosts = 8, kThoroughHosts = 48, kSwapHosts = 2, kChainHosts = 3;
 constexpr std::size_t kEvicteesTried = 12, kChainsTried = 2;
 constexpr int kLongestChain = 2;
+constexpr Index kRebuilds = 16, kThoroughRebuilds = 64;
 constexpr double kQuickPasses = 300, kThoroughPasses = 10'000;  // over the machines, for one member
 // Each eviction counts as this share of what is at stake, so that fewer are better.
 constexpr double kEvictionShare = 0.02;
@@ -33,7 +36,7 @@ MoveFinder::Target MoveFinder::best_target(Index member) {
   };
   if (at != kWaiting && placement_.allows(member, kWaiting)) offer(kWaiting);
   if (const Index m = scan_.best(member).machine; m != kNoIndex) offer(m);
-  if (home != kNoIndex && home != at && placement_.has_room(home, placement_.shape(member)) &&
+  if (home != kNoIndex && home != at && placement_.has_room(home, member) &&
       placement_.allows(member, home) &&
       !std::count(scan_.reserved.begin(), scan_.reserved.end(), home))
     offer(home);
@@ -47,7 +50,7 @@ void MoveFinder::step(Index member, Index to) {
 }
 
 void MoveFinder::consider() {
-  if (!total_.improves()) return;
+  if (!total_.improves() || !placement_.is_legal_since(first_)) return;
   clipped |= total_.migrations > migrations_left;
   if (total_.migrations > migrations_left ||
       (!best_.steps.empty() && !(total_.for_each_migration() < best_.change.for_each_migration())))
@@ -68,15 +71,9 @@ bool MoveFinder::is_worth(const Change& more) {
 
 // Moves off the machine whoever frees most of what the newcomer lacks, for the least.
 bool MoveFinder::evict_one(Index m, Index newcomer, int depth) {
-  const std::vector<double>& needed = placement_.shape(newcomer).demand;
   std::vector<std::tuple<double, bool, Index, Index>> candidates;
   for (const Resident& who : placement_.residents(m)) {
-    const std::vector<double>& demand = placement_.cluster().shapes()[who.shape].demand;
-    double cover = 0;
-    for (Index d = 0; d < needed.size(); ++d) {
-      const double lack = needed[d] - placement_.room(m, d);
-      if (needed[d] > 0 && lack > 0) cover += std::min(demand[d] / lack, 1.0);
-    }
+    const double cover = placement_.relief(m, newcomer, who);
     if (cover > 0 && who.shape != placement_[newcomer].shape)
       candidates.emplace_back(-cover, placement_.home(who.member) == m, who.shape, who.member);
   }
@@ -122,9 +119,9 @@ bool MoveFinder::evict_one(Index m, Index newcomer, int depth) {
 bool MoveFinder::make_room(Index member, Index m, int depth) {
   scan_.reserved.push_back(m);
   bool cleared = true;
-  while (cleared && !placement_.has_room(m, placement_.shape(member)))
-    cleared = evict_one(m, member, depth);
+  while (cleared && !placement_.has_room(m, member)) cleared = evict_one(m, member, depth);
   scan_.reserved.pop_back();
+  cleared = cleared && placement_.allows(member, m);  // those who left may have changed that
   if (cleared) step(member, m);
   return cleared;
 }
@@ -138,7 +135,7 @@ void MoveFinder::try_hosts(Index member, std::size_t hosts, int depth) {
       step(member, kUnplaced);
       prize_ = {0, 0, 0, leaving.size};
     }
-    const bool had_room = placement_.has_room(m, placement_.shape(member));
+    const bool had_room = placement_.has_room(m, member);
     if (make_room(member, m, depth)) consider();
     // Where it had room, one of those there may gain by taking its place, or another.
     const std::vector<Resident> others =
@@ -155,6 +152,24 @@ void MoveFinder::try_hosts(Index member, std::size_t hosts, int depth) {
     }
     placement_.undo_to(first_);
     if (scan_.passes > last_pass_) break;
+  }
+}
+
+// The same member gets the same attempts, so that a move which was weighed is found again.
+void MoveFinder::try_rebuilding(Index member) {
+  Rebuilder rebuilder(placement_, scan_, true);
+  Random random(member, 8);
+  for (Index i = 0; i < (thorough ? kThoroughRebuilds : kRebuilds); ++i) {
+    const bool legal = rebuilder.attempt(member, random);
+    const std::vector<Step> steps(
+        placement_.journal().begin() + static_cast<std::ptrdiff_t>(first_),
+        placement_.journal().end());
+    placement_.undo_to(first_);
+    if (!legal) continue;
+    total_ = {};
+    for (const Step& made : steps) step(made.member, made.to);
+    consider();
+    placement_.undo_to(first_);
   }
 }
 
@@ -180,13 +195,14 @@ const Move& MoveFinder::best(Index member) {
        depth <= kLongestChain && (thorough || sends_to_wait()) && scan_.passes <= last_pass_;
        ++depth)
     try_hosts(member, thorough ? kThoroughHosts : kHosts, depth);
+  if (placement_.cluster().services().size() > 0 && best_.steps.empty()) try_rebuilding(member);
   return best_;
 }
 
 Change MoveFinder::weigh(const std::vector<Step>& steps) {
   const std::size_t before = placement_.journal().size();
   total_ = {};
-  for (const auto& [member, from, to] : steps) {
+  for (const auto& [member, from, to, cards] : steps) {
     if (!placement_.holds(member) || placement_[member].at != from ||
         (to != kUnplaced && !placement_.allows(member, to))) {
       total_ = {kInfinity};
@@ -196,6 +212,7 @@ Change MoveFinder::weigh(const std::vector<Step>& steps) {
       return charged(placement_.leaving(member) + placement_.joining(member, to));
     step(member, to);
   }
+  if (!placement_.is_legal_since(before)) total_ = {kInfinity};
   placement_.undo_to(before);
   return total_;
 }

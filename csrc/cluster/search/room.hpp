@@ -3,7 +3,8 @@
 // It goes to the machine with room where it adds least. If there is none, it tries those that
 // nearly have room: as many there as it takes move on or wait, and each may have room made for it
 // in turn. Everyone leaves before anyone takes their place, so the steps can be made one by one.
-// Only an overload is worth a swap that cannot be.
+// Only an overload is worth a swap that cannot be. Where services stand in the way, it tries
+// rebuild.hpp too.
 #pragma once
 
 #include "cluster/search/scan.hpp"
@@ -45,6 +46,7 @@ class MoveFinder {
   bool is_worth(const Change& more);
   bool evict_one(Index m, Index newcomer, int depth);
   bool make_room(Index member, Index m, int depth);
+  void try_rebuilding(Index member);
   void try_hosts(Index member, std::size_t hosts, int depth);
 
   Placement& placement_;

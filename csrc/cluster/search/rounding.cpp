@@ -30,6 +30,7 @@ void round_plan(Placement& placement, const Plan& plan, Span<Index> members, dou
     }
     return std::max(sum, 0.0);
   };
+  const bool has_devices = placement.cluster().has_devices();
   Pacer pacer(control);
   for (const Index member : members) {
     if (pacer.stopped_after(kWindow)) break;
@@ -61,7 +62,8 @@ void round_plan(Placement& placement, const Plan& plan, Span<Index> members, dou
       cursors[k] = cursors[k] + 1 < machines[k].size() ? cursors[k] + 1 : 0;
       const Index m = machines[k][cursors[k]];
       const Score was = placement.weigh(m);
-      const Score is = placement.weigh(m, [&](Index d) { return shape.demand[d]; });
+      Score is = placement.weigh(m, [&](Index d) { return shape.demand[d]; });
+      if (has_devices) is.excess += placement.device_excess(m, {}, only(who));
       const std::pair rank{is.excess > 0, is.cost - was.cost + penalty * (is.excess - was.excess)};
       if (rank < least && placement.allows(who, m)) least = rank, best = m;
     }

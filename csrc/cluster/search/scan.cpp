@@ -109,14 +109,14 @@ Scan::Found Scan::best(Index member, double limit, Index count) {
   prepare(shape);
   Found found{kNoIndex, limit};
   const auto consider = [&](Index m, bool exact, double added) {
-    if (!is_open_to(member, m)) return;
+    if (!placement_.has_devices_for(m, member) || !is_open_to(member, m)) return;
     if (!opens_ && placement_.residents(m).empty() && placement_.opening_cost(m) > 0) return;
     if (!exact) added = placement_.joining(member, m).cost + leanings_[m];
     if (added < found.added) found = {m, added};
   };
   if (const auto few = few_candidates(cluster, shape, blocks() / 2)) {
     for (const Index m : *few) {
-      if (barriers_[m] < kInfinity && placement_.has_room(m, shape)) consider(m, false, 0);
+      if (barriers_[m] < kInfinity && placement_.has_room(m, shape.demand)) consider(m, false, 0);
     }
     return found;
   }
@@ -146,7 +146,9 @@ Index Scan::first(Index member) {
   double added[kBlock];
   for (Index m = 0; (m = next_block<2>(m, end, kInfinity, added)) < end; m += kBlock) {
     for (Index i = 0; i < kBlock; ++i) {
-      if (added[i] < kInfinity && is_open_to(member, m + i)) return m + i;
+      if (added[i] < kInfinity && placement_.has_devices_for(m + i, member) &&
+          is_open_to(member, m + i))
+        return m + i;
     }
   }
   return kNoIndex;
@@ -163,6 +165,8 @@ std::vector<Index> Scan::nearest(Index member, std::size_t count, Index sample) 
       lack += std::max(term.demand - term.rooms[m], 0.0) * term.inverses[m];
       added += term.demand * (term.slopes[m] + term.demand * term.bends[m]);
     }
+    if (best.size() == count && std::tuple(lack, added, m) > best.back()) return;
+    lack += placement_.device_excess(m, {}, only({member, placement_[member].shape}));
     const std::tuple entry{lack, added, m};
     if ((best.size() == count && entry > best.back()) || !is_open_to(member, m)) return;
     best.insert(std::upper_bound(best.begin(), best.end(), entry), entry);

@@ -18,8 +18,7 @@ Guide::Guide(const Cluster& cluster, const Plan& plan, std::vector<Index> drawn,
     : draws(std::move(drawn)), first_penalty(penalty), classes(plan.classes.size()) {
   for (const Index k : plan.classes.of_machine) sites.push_back({0, penalty, k});
   for (const Shape& shape : cluster.shapes()) {
-    briefs.push_back(
-        {shape.wait_cost, plan.of_shape[briefs.size()], SelectorRule::candidate_lists(shape)});
+    briefs.push_back({shape.wait_cost, plan.of_shape[briefs.size()], candidate_lists(shape)});
     demands.insert(demands.end(), shape.demand.begin(), shape.demand.end());
   }
 }
@@ -104,13 +103,11 @@ Index SwapMoves::target_for(Resident who, Index from, Index way) {
     const Index k = own ? guide_.sites[from].of_class
                         : guide_.draws[c * Guide::kDraws + random_.below(Guide::kDraws)];
     const Index m = k == kNoIndex || of_class_[k].empty() ? kNoIndex : any_of(of_class_[k]);
-    if (m != kNoIndex &&
-        (lists == 0 || SelectorRule::admits(cluster, cluster.shapes()[who.shape], m)))
+    if (m != kNoIndex && (lists == 0 || Rules::selects(cluster, cluster.shapes()[who.shape], m)))
       return m;
   }
   if (lists == 0) return any_of(machines_);
-  const Span<Index> list =
-      SelectorRule::candidates(cluster, cluster.shapes()[who.shape], random_.below(lists));
+  const Span<Index> list = candidates(cluster, cluster.shapes()[who.shape], random_.below(lists));
   const Index m = list.empty() ? machines_[0] : any_of(list);
   return guide_.sites[m].block == guide_.sites[machines_[0]].block ? m : from;
 }
@@ -152,15 +149,30 @@ void SwapMoves::attempt(Index member, Index way, double temperature) {
   if (least > kHopeless * temperature) return;
   const double most = temperature * random_.exponential();
   if (least > most || !placement_.allows(who, to)) return;
+  const Cluster& cluster = placement_.cluster();
+  // Devices are weighed only now. The values to beat hold their present excess.
+  for (int i = 0; i < 3 && cluster.has_devices(); ++i) {
+    if (changes[i] > most) continue;
+    const Span<Resident> others(back, back + i);
+    if (to != kWaiting)
+      changes[i] += guide_.sites[to].penalty * placement_.device_excess(to, others, only(who));
+    if (from != kWaiting)
+      changes[i] += guide_.sites[from].penalty * placement_.device_excess(from, only(who), others);
+  }
+  const auto may_return = [&](Resident other) {
+    return may_move_together(cluster, who.shape, other.shape, false) &&
+           placement_.allows(other, from);
+  };
   int returning = 0;
-  if (std::min(changes[1], changes[2]) < changes[0] && placement_.allows(back[0], from)) {
+  if (std::min(changes[1], changes[2]) < changes[0] && may_return(back[0])) {
     if (changes[1] < changes[0]) returning = 1;
-    const Shape& first = placement_.cluster().shapes()[back[0].shape];
-    const bool may_share = back[0].shape != back[1].shape || may_join_together(first);
-    if (changes[2] < changes[returning] && may_share && placement_.allows(back[1], from))
+    if (changes[2] < changes[returning] &&
+        may_move_together(cluster, back[0].shape, back[1].shape, true) && may_return(back[1]))
       returning = 2;
   }
   if (changes[returning] > most) return;
+  // All leave before any joins, as that is how their devices were chosen.
+  for (int i = 0; i < returning; ++i) placement_.move_unbooked(back[i].member, kUnplaced);
   placement_.move_unbooked(member, to);
   for (int i = 0; i < returning; ++i) placement_.move_unbooked(back[i].member, from);
   if (from != kWaiting) refresh(from);

@@ -16,6 +16,8 @@ struct Backlog {
       if (is_machine(step.from)) note_room(placement, step.from);
       if (is_machine(member.at)) note_load(placement, member.at);
       if (is_machine(step.from) && placement.weigh(step.from).excess > 0) overfull.add(step.from);
+      if (is_machine(step.from) || is_machine(member.at))
+        stirred.add_all(placement.shape(step.member).services);
       if (member.at == kWaiting) wanting.add(member.shape);
       if (member.at == kUnplaced) unplaced.add(step.member);
     }
@@ -35,10 +37,15 @@ struct Backlog {
     note_room(placement, m);
     note_load(placement, m);
   }
+  // After an edit that bears on the services of such a job.
+  void note_services(const Shape& shape) {
+    stirred.add_all(shape.services);
+    suspects.add_all(shape.services);
+  }
   // A whole solve leaves nothing to look for nearby.
   void clear_search() {
     for (SlotQueue* queue : {&unplaced, &needy, &hopeful, &deferred, &opened, &vacated, &overfull,
-                             &filled, &closable, &startable, &wanting})
+                             &filled, &closable, &stirred, &startable, &wanting})
       queue->clear();
     draws = penalty = 0;
     evicted = true;
@@ -57,7 +64,10 @@ struct Backlog {
   // Shapes, of members that wait.
   SlotQueue startable;  // that may gain by starting as things are
   SlotQueue wanting;    // that are to look for room that others could make
-  double draws = 0;     // how many members are to be shown the vacated machines
+  // Services.
+  SlotQueue stirred;   // whose members' moves may let others start
+  SlotQueue suspects;  // that may be in breach of their rules, which only an edit can cause
+  double draws = 0;    // how many members are to be shown the vacated machines
   // The terms of the last update. Under easier ones, searches that failed are made again.
   double penalty = 0;
   bool evicted = true;

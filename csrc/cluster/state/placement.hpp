@@ -1,7 +1,9 @@
 // Where each member of each job is, where it was last reported to be, and the loads that follow.
 //
-// Waiting is a place. A machine may be overfull, which counts as excess; the other rules always
-// hold. Each move is journaled, so that several can be tried as a whole and undone.
+// Waiting is a place. A machine or a device may be overfull, which counts as excess. A move that is
+// allowed keeps the other rules. Each move is journaled, so that several can be tried as a whole
+// and undone; those that lift members off their places first are checked as a whole, with
+// `is_legal_since`.
 #pragma once
 
 #include "base/sum_tree.hpp"
@@ -38,8 +40,17 @@ struct Resident {
   Index member, shape;
 };
 
+inline Span<Resident> only(const Resident& who) { return {&who, &who + 1}; }
+
 struct Step {
   Index member, from, to;
+  Cards cards = 0;  // that it had
+};
+
+// For each of a placement's slots.
+struct Places {
+  std::vector<Index> at;
+  std::vector<Cards> cards;  // empty if no machine has devices, or they are to be chosen
 };
 
 class Placement {
@@ -65,7 +76,12 @@ class Placement {
     return count;
   }
   std::vector<Index> members() const;
-  std::vector<Index> places() const;  // for each slot
+  Places places() const;
+  std::vector<Index> members_of_service(Index service) const;
+  Cards cards(Index member) const { return cards_[member].now; }
+  Cards reported_cards(Index member) const { return cards_[member].reported; }
+  const Census& census() const { return census_; }
+  Rack rack(Index m) const { return {*cluster_, m, device_loads_[m]}; }
   const std::vector<Index>& members_of(Index job) const { return of_job_[job]; }
   const std::vector<Resident>& residents(Index m) const { return residents_[m]; }
   const std::vector<Resident>& waiting(Index shape) const { return waiting_[shape]; }
@@ -84,13 +100,26 @@ class Placement {
     return chosen_.empty() ? Rules::opening_cost(*cluster_, m) : 0;
   }
 
-  // Whether the member may go there, room apart.
-  bool allows(Resident who, Index place) const {
-    const Shape& of = cluster_->shapes()[who.shape];
-    if (place == kWaiting)
-      return of.wait_cost < kInfinity && (evicts || !members_[who.member].was_running());
-    return is_usable(place) && (Rules::admits(*cluster_, of, place) || home(who.member) == place) &&
+  bool may_wait(Index member) const {
+    return shape(member).wait_cost < kInfinity && (evicts || !members_[member].was_running());
+  }
+  // Whether the member may go there, room and the rules of services apart.
+  bool admits(Resident who, Index place) const {
+    if (place == kWaiting) return may_wait(who.member);
+    return is_usable(place) &&
+           (Rules::admits(*cluster_, cluster_->shapes()[who.shape], place) ||
+            home(who.member) == place) &&
            Rules::allows(*this, who.member, who.shape, place);
+  }
+  Transit transit(Index member, Index place) const {
+    const Index at = members_[member].at;
+    return {shape(member), is_machine(at) ? at : kNoIndex, is_machine(place) ? place : kNoIndex,
+            home(member), at == kUnplaced};
+  }
+  // Whether it may go there, room apart.
+  bool allows(Resident who, Index place) const {
+    return admits(who, place) &&
+           !(is_stateful_ && ServiceRules::objection(census_, transit(who.member, place)));
   }
   bool allows(Index member, Index place) const {
     return allows({member, members_[member].shape}, place);
@@ -111,30 +140,55 @@ class Placement {
     }
     return found;
   }
+  // As it is. This counts the excess on its devices too.
   Score weigh(Index m) const {
-    return weigh(m, [](Index) { return 0.0; });
+    Score found = weigh(m, [](Index) { return 0.0; });
+    found.excess += device_excess(m);
+    return found;
   }
+  // The excess on its devices: as it is, and once some have left it and then others have joined.
+  double device_excess(Index m) const { return is_stateful_ ? device_excesses_[m] : 0; }
+  double device_excess(Index m, Span<Resident> leaving, Span<Resident> joining) const;
+  // In the units of the input, with that on devices.
+  double overload(Index m, Index d) const;
   // The two halves of a move to another place. The cost has no penalty.
   Change leaving(Index member) const { return weigh(member, members_[member].at, -1); }
   Change joining(Index member, Index place) const { return weigh(member, place, 1); }
   double room(Index m, Index d) const {
     return cluster_->capacity(m)[d] * (1 + kLoadTolerance / 2) - load(m, d);
   }
-  bool has_room(Index m, const Shape& shape) const;
+  bool has_room(Index m, const std::vector<double>& demand) const;
+  bool has_devices_for(Index m, Index member) const {
+    return !is_stateful_ || device_loads_[m].empty() || finds_devices(m, member);
+  }
+  bool has_room(Index m, Index member) const {
+    return has_room(m, shape(member).demand) && has_devices_for(m, member);
+  }
+  // How much of the room that a newcomer lacks there a resident's leaving would make: up to 1 for
+  // each dimension.
+  double relief(Index m, Index newcomer, Resident who) const;
 
-  void move(Index member, Index to);
+  // On its home a member has the devices that it was reported on, and elsewhere those that fit
+  // best.
+  void move(Index member, Index to) { move(member, to, cards_for(member, to)); }
+  void move(Index member, Index to, Cards cards);
+  // Whether the steps from there on have made no breach of a service's rules worse.
+  bool is_legal_since(std::size_t steps) const;
   const std::vector<Step>& journal() const { return journal_; }
   void undo_to(std::size_t steps);
   void clear_journal() { journal_.clear(); }
   // Keeps only the machines' residents and loads, so threads may move members between machines of
-  // their own. Nothing but `allows` and `weigh` may be asked until `recount`.
-  void move_unbooked(Index member, Index to);
+  // their own unless there are services. Nothing but `allows` and `weigh` may be asked until
+  // `recount`.
+  void move_unbooked(Index member, Index to) { relocate(member, to, cards_for(member, to), false); }
+  void move_unbooked(Index member, Index to, Cards cards) { relocate(member, to, cards, false); }
   void recount();
   // Puts each member at the place in its slot, with no journal.
-  void assign(const std::vector<Index>& places);
+  void assign(const Places& places);
 
   Score score();
-  double stranded();         // members that must run and have no machine
+  double stranded();            // members that must run and have no machine
+  bool is_stranded_for_good();  // one of them has none whatever the others do
   double wrongly_evicted();  // members that wait only for lack of one, as they may not be evicted
   const SlotQueue& overfull();
   // Recounts everything, and throws std::logic_error if a record or a rule does not hold.
@@ -145,6 +199,10 @@ class Placement {
   void follow_job(Index j);
   void remove_members(Index j, const std::vector<Index>& leaving);
   void set_reported(Index member, Index place, bool may_stay);
+  void set_reported_cards(Index member, Cards cards) { cards_[member].reported = cards; }
+  // `edit` changes the cluster's services; these are all that it gives new rules.
+  void follow_services(const std::vector<Index>& services, const std::function<void()>& edit);
+  Census& census() { return census_; }
 
   bool evicts = true;  // whether a member that was running may be sent to wait
   SlotQueue changed;   // machines, for the scan, which clears it
@@ -154,8 +212,21 @@ class Placement {
     double load, inverse;  // the second is 1 / capacity, or 0 for none
   };
 
+  struct Held {
+    Cards now = 0, reported = 0;
+  };
+
   Change weigh(Index member, Index place, double sign) const;
-  void relocate(Index member, Index to, bool booked);
+  Cards cards_for(Index member, Index place) const {
+    return is_stateful_ && is_machine(place) && !device_loads_[place].empty()
+               ? cards_for(member, place, rack(place))
+               : 0;
+  }
+  Cards cards_for(Index member, Index m, const Rack& rack) const;
+  bool finds_devices(Index m, Index member) const;
+  bool has_departed(Index member) const;
+  void sum_devices(Index m);
+  void relocate(Index member, Index to, Cards cards, bool booked);
   void book(Index member, double sign, bool booked);
   void sum_loads(Index m);
   Score score_of_machine(Index m) const;
@@ -170,6 +241,11 @@ class Placement {
   std::vector<std::vector<Resident>> residents_, waiting_;  // of each machine, and of each shape
   std::vector<Cell> cells_;                                 // a row for each machine
   std::vector<Wide> exact_loads_;                           // so that rounding cannot build up
+  bool is_stateful_ = false;  // there are devices or services, for which the next four are kept
+  Census census_;
+  std::vector<Held> cards_;                        // for each member
+  std::vector<std::vector<double>> device_loads_;  // for each machine, like the next
+  std::vector<double> device_excesses_;
   std::vector<Step> journal_;
   std::vector<char> chosen_;  // for each machine, or empty
   SumTree load_costs_, wait_costs_, excesses_, stranded_;

@@ -78,7 +78,8 @@ struct Options {
   bool taxes = true;  // false gives the planner's answer alone
 };
 
-// The last two come with overloads: nothing fits, provably, or nothing that fits was found.
+// The last two come with overloads, or with jobs that must run and wait: nothing fits, provably, or
+// nothing that fits was found.
 enum class Status { optimal, converged, time_limit, stopped, stalled, infeasible, overloaded };
 
 // `count` of an agent's members take its action number `action`.
@@ -131,6 +132,8 @@ struct Machine {
   std::map<std::string, double> capacity{};  // by dimension; one that is left out is 0
   std::vector<std::string> labels{};
   double price = 0;  // paid if it holds any job
+  std::vector<std::string> taints{};
+  std::map<std::string, std::int64_t> devices{};  // how many equal ones share each dimension
 };
 
 // `count` identical jobs, each of which takes one machine or waits.
@@ -142,13 +145,31 @@ struct Job {
       on{};  // labels and names of machines, any of which will do; none for all
   std::optional<std::int64_t> per_machine{};
   std::optional<double> wait_cost{};  // without it, the job must be placed
+  // Kubernetes label selectors, of which one must hold. An empty list matches nothing.
+  std::optional<std::vector<std::string>> where{};
+  std::vector<std::string> tolerates{}, services{};
 };
+
+// Rules for the members of all jobs that name the service. A key is that of a label, as "zone" is
+// of "zone=a", or "machine".
+struct Service {
+  std::map<std::string, std::int64_t> at_most{};   // by key: in each domain
+  std::map<std::string, std::int64_t> max_skew{};  // by key: between the fullest and the emptiest
+  std::map<std::string, std::string>
+      apart{};  // by other service: a key whose domains they do not share
+  bool all_or_none = false;
+  std::optional<std::int64_t> max_moves{};  // that leave their machines in one update
+};
+
+// By dimension, the devices that each of some members has, counted from 0.
+using Devices = std::map<std::string, std::vector<std::uint32_t>>;
 
 struct Cluster {
   std::vector<Machine> machines{};
   std::vector<Job> jobs{};
   // Of each utilisation. If it is left as it is and any machine has a price, load costs nothing.
   Cost cost{Cost::Type::polynomial, {0, 1}, true};
+  std::map<std::string, Service> services{};
 };
 
 // `count` of a job are on a machine, or wait if it has none.
@@ -156,6 +177,7 @@ struct JobsOn {
   std::string job{};
   std::optional<std::string> machine{};
   std::int64_t count = 1;
+  Devices devices{};  // a start may leave them out
 };
 
 struct Placement {
@@ -185,6 +207,7 @@ struct Move {
   std::int64_t count = 0;
   std::optional<std::vector<Id>> from{}, to{};
   std::optional<std::uint32_t> action{};  // that of `to`, in a listed game; 0 if it is pinned
+  Devices devices{};                      // on the machine `to`
 };
 
 template <class Id>
@@ -193,7 +216,8 @@ struct Update {
   double cost = 0, lower_bound = 0;
   std::vector<Move<Id>> moves{};
   std::map<Id, double> overloads{};
-  bool in_order = true;  // on a cluster: made one by one, the moves overfill no machine on the way
+  bool in_order =
+      true;  // on a cluster: made one by one, the moves overfill no machine and break no rule
   bool finished = true;  // false if a budget or a time limit left work for the next call
 };
 
@@ -242,8 +266,8 @@ class ClusterSession {
   ClusterSession& operator=(ClusterSession&&) noexcept;
   ~ClusterSession();
 
-  // These three return false if the job names a label that no machine has, or some of it fits no
-  // machine and will wait.
+  // These three return false if the job names a label or a key that no machine has, or some of it
+  // fits no machine and will wait.
   bool add_job(const Job& job);
   bool add_job(const Job& job, const std::string& at);  // it runs there, whether it fits or not
   bool set_job(const Job& changed);
@@ -260,6 +284,8 @@ class ClusterSession {
   void set_capacity(const std::string& machine, const std::string& dimension, double capacity);
   void cordon(const std::string& machine, bool drain = false);
   void uncordon(const std::string& machine);
+
+  void set_service(const std::string& name, const Service& service);  // it adds or replaces one
 
   Update<std::string> update(const Budget& budget = {});
 
