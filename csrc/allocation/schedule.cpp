@@ -6,7 +6,8 @@ namespace congtax::annealing {
 
 double Kind::moves(double movers, double gap) const {
   const double wanted = gap >= close ? small : small * (gap / close) * (gap / close);
-  return std::max(std::min(wanted, std::clamp(usual / movers, large, small)), least);
+  return std::max(std::min({wanted, most / movers, std::clamp(usual / movers, large, small)}),
+                  least);
 }
 
 Schedule::Schedule(double hot, double moves)

@@ -47,18 +47,18 @@ struct Kind {
   int short_runs;
   // A long run weighs about `usual` moves, but from `large` to `small` for each mover. Little is
   // left to find within `close` of the bound, so `small` then falls with the squared gap, to
-  // `least`.
-  double usual, large, small, close, least;
+  // `least`. The moves fall to that too where they would be over `most` in all.
+  double usual, most, large, small, close, least;
 
   double moves(double movers, double gap) const;
 };
 
 // clang-format off
-//                             hot   kept  penalty  short  usual  large  small  close   least
-inline constexpr Kind kSmooth {4,    0.75, 0,       0,     1e6,   60,    1200,  2e-2,   10};
-inline constexpr Kind kSteep  {1.5,  4,    1.4,     1,     1e6,   60,    600,   4.5e-3, 40};
-inline constexpr Kind kSized  {0.12, 20,   4,       2,     1.5e7, 400,   5e4,   1e-3,   400};
-inline constexpr Kind kCluster{0.3,  0,    0,       2,     2e6,   700,   1e4,   0,      700};
+//                             hot   kept  penalty  short  usual  most       large  small  close   least
+inline constexpr Kind kSmooth {4,    0.75, 0,       0,     1e6,   kInfinity, 60,    1200,  2e-2,   10};
+inline constexpr Kind kSteep  {1.5,  4,    1.4,     1,     1e6,   kInfinity, 60,    600,   4.5e-3, 40};
+inline constexpr Kind kSized  {0.12, 20,   4,       2,     1.5e7, kInfinity, 400,   5e4,   1e-3,   400};
+inline constexpr Kind kCluster{0.3,  0,    0,       2,     2e6,   3.5e7,     700,   1e4,   0,      200};
 // clang-format on
 
 // What one step does to the penalties.

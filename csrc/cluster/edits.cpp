@@ -86,12 +86,15 @@ void Session::reseat(const std::vector<Index>& members, const std::function<void
       const Resident who{members[i], placement_[members[i]].shape};
       const Shape& shape = placement_.shape(who.member);
       const double most = Rules::most_on_one(shape);
-      const bool stays =
-          is_machine(was.reported) &&
-          (may_stay(was.job, shape, was.reported) || (is_there && is_rationed(cluster_, shape))) &&
-          (most == kInfinity || ++homed[{who.shape, was.reported}] <= most);
+      const bool stays = is_machine(was.reported) &&
+                         (may_stay(was.job, shape, was.reported) || is_rationed(cluster_, shape)) &&
+                         (most == kInfinity || ++homed[{who.shape, was.reported}] <= most);
       placement_.set_reported(who.member, was.reported, stays);
       backlog_.note_services(shape);
+      for (const Index s : shape.services) {
+        for (const Service::Rival& rival : cluster_.services()[s].rivals)
+          backlog_.suspects.add(rival.service), backlog_.stirred.add(rival.service);
+      }
       if (stays && !Rules::admits(cluster_, shape, was.reported)) misplaced_.add(who.member);
       if (stays && (is_there || !was.may_stay) && placement_.admits(who, was.reported))
         placement_.move(who.member, was.reported);
@@ -170,7 +173,8 @@ void Session::forget_departures(const Name* job, Index m, double count) {
                    displaced_.end());
 }
 
-// Those leave who have no place, then who ease an overload, and then who save most.
+// Those leave who have no place, then who ease an overload, and then who save most; but first
+// those whom their services can spare.
 void Session::shrink(Index j, double count) {
   std::vector<Index> leaving = placement_.members_of(j);
   const auto surplus = static_cast<std::size_t>(count_of(leaving) - count);
@@ -190,13 +194,24 @@ void Session::shrink(Index j, double count) {
       savings.emplace(place == kUnplaced ? kInfinity : -change.excess, -change.cost, place);
     };
     for (const auto& [place, members] : by_place) enter(place);
+    std::vector<Index> held;  // places that no member may leave yet, as its services stand
     for (leaving.clear(); leaving.size() < surplus;) {
-      const Index place = std::get<Index>(savings.top());
-      savings.pop();
+      const Index place = savings.empty() ? held[0] : std::get<Index>(savings.top());
+      if (!savings.empty()) {
+        savings.pop();
+        if (!ServiceRules::may_pass(placement_.census(),
+                                    placement_.transit(by_place[place].back(), kWaiting))) {
+          held.push_back(place);
+          continue;
+        }
+      }
       leaving.push_back(by_place[place].back());
       by_place[place].pop_back();
       placement_.move(leaving.back(), kUnplaced);
       enter(place);
+      for (const Index other : std::exchange(held, {})) {
+        if (other != place) enter(other);
+      }
     }
   }
   for (const Index member : leaving) placement_.move(member, kUnplaced);
@@ -250,10 +265,7 @@ bool Session::add_job(const Name& name, const JobSpec& spec, std::optional<Index
     const Shape& shape = placement_.shape(members[0]);
     if (!CapacityRule::admits(cluster_, shape, *at) || !DeviceRule::admits(cluster_, shape, *at))
       oversize_[j] = *at;
-    for (const Index member : members) {
-      placement_.set_reported(member, *at, false);
-      if (is_rationed(cluster_, shape)) placement_.move(member, *at);
-    }
+    for (const Index member : members) placement_.set_reported(member, *at, false);
     forget_departures(&name, *at, spec.count);
     backlog_.unreported.add_all(members);
     reseat(members);

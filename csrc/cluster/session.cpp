@@ -81,6 +81,19 @@ bool Session::overstays(Index member) const {
          !may_stay(own.job, placement_.shape(member), own.at);
 }
 
+// A member that lingers on a drained machine must go on counting in its services, so it overstays.
+void Session::hold_lingerers() {
+  for (const Index member : placement_.evicts ? std::vector<Index>() : backlog_.unreported.list()) {
+    const Member& own = placement_[member];
+    if (!placement_.lingers(member) || placement_.shape(member).services.empty() ||
+        is_machine(own.at))
+      continue;
+    placement_.set_reported(member, own.reported, true);
+    placement_.move(member, own.reported);
+    misplaced_.add(member);
+  }
+}
+
 void Session::release_overstayers() {
   for (const Index member : misplaced_) {
     if (!overstays(member)) continue;
@@ -88,9 +101,16 @@ void Session::release_overstayers() {
     if (std::any_of(services.begin(), services.end(),
                     [&](Index s) { return is_spent(placement_.census(), s); }))
       continue;
-    placement_.set_reported(member, placement_[member].reported, false);
+    const Index home = placement_[member].reported;
+    placement_.set_reported(member, home, false);
     placement_.move(member, kUnplaced);
     backlog_.note_services(placement_.shape(member));
+    if (placement_.lingers(member)) {
+      const Index to = rebalancer_.scan().best(member).machine;
+      placement_.set_reported(member, home, to == kNoIndex);
+      placement_.move(member, to == kNoIndex ? home : to);
+      if (to == kNoIndex) continue;
+    }
     ++changes_;
   }
   backlog_.take_in(placement_);
@@ -219,6 +239,7 @@ double Session::begin(Budget budget) {
   placement_.evicts = budget.evict;
   backlog_.take_in(placement_);
   recall_waiting();
+  hold_lingerers();
   release_overstayers();
   rebalancer_.tolerate_breaches();
   policy_.note_changes(changes_, cluster_.members());

@@ -105,6 +105,7 @@ class Session {
   live::Standing standing();
   void recall_waiting();
   bool overstays(Index member) const;
+  void hold_lingerers();
   void release_overstayers();
   bool is_in_breach();
   void make_devices_fit();

@@ -25,6 +25,21 @@ void Moves::pair(const Name& agent, std::vector<Stay>& left, std::vector<Stay>& 
                             [](const Stay& s) { return s.place.size > 0; });
   }
   names.push_back(agent);
+  const auto add_row = [&](Stay& source, Stay& target) {
+    rows.push_back(
+        {count_of(names) - 1, take(source, target), source.place, target.place, target.action});
+  };
+  // One who only changes devices stays on its machine.
+  std::unordered_map<Name, std::vector<Stay*>> sources;
+  for (Stay& source : left) {
+    if (source.place.cards != 0) sources[(*this)[source.place][0]].push_back(&source);
+  }
+  for (Stay& target : joined) {
+    if (sources.empty() || target.place.size == 0) break;
+    for (Stay* source : sources[(*this)[target.place][0]]) {
+      if (source->count > 0 && target.count > 0) add_row(*source, target);
+    }
+  }
   Stay nowhere{{}, kInfinity, kNoIndex};
   const auto next = [&](std::vector<Stay>& stays, std::size_t& at) -> Stay& {
     while (at < stays.size() && stays[at].count == 0) ++at;
@@ -33,8 +48,7 @@ void Moves::pair(const Name& agent, std::vector<Stay>& left, std::vector<Stay>& 
   for (std::size_t i = 0, k = 0;;) {
     Stay &source = next(left, i), &target = next(joined, k);
     if (&source == &target) return;
-    rows.push_back(
-        {count_of(names) - 1, take(source, target), source.place, target.place, target.action});
+    add_row(source, target);
   }
 }
 

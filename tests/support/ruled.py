@@ -67,6 +67,10 @@ class Rules:
         own = (m for job, m in placement if m and service in self.jobs[job].services)
         return Counter(self.domain(m, key) for m in own)
 
+    def domains(self, jobs, key):
+        asked = (m for m in self.machines if any(self.selects(job, m) for job in set(jobs)))
+        return sorted({self.domain(m, key) for m in asked} - {None})
+
     def breaches(self, placement):
         """How far each rule of each service is broken."""
         found = Counter()
@@ -78,16 +82,9 @@ class Rules:
                     max(n - most, 0) for d, n in counts.items() if d is not None
                 )
             for key, skew in service.max_skew.items():
-                counts, own = (
-                    self.counts(members, s, key),
-                    {job for job in self.jobs.values() if s in job.services},
-                )
-                domains = {
-                    self.domain(m, key)
-                    for m in self.machines
-                    if any(self.selects(job, m) for job in own)
-                }
-                spread = [counts[d] for d in domains - {None}] or [0]
+                counts = self.counts(members, s, key)
+                own = [job for job in self.jobs.values() if s in job.services]
+                spread = [counts[d] for d in self.domains(own, key)] or [0]
                 found[s, "max_skew"] += counts[None] + max(max(spread) - min(spread) - skew, 0)
             for other, key in service.apart.items():
                 shared = (
@@ -244,11 +241,12 @@ def with_devices(folder):
     return machines | {"gpu_devices": np.array(machines["gpu"], float) // 1000}, jobs
 
 
-def at_the_limit(machines=5000, jobs=150_000, services=10_000, seed=0):
-    """Tables of replicas over three zones, one to a machine. They need about 70% of the CPU."""
+def at_the_limit(machines=5000, jobs=150_000, services=10_000, load=0.7, seed=0):
+    """Tables of replicas over three zones, one to a machine. They need `load` of the CPU."""
     rng = np.random.default_rng(seed)
     cpu = rng.choice([32, 64, 96], machines)
     own = rng.choice([0.25, 0.5, 1, 2, 4], services, p=[0.15, 0.25, 0.25, 0.2, 0.15])
+    own = np.round(own * load * cpu.sum() / (own.mean() * jobs), 2)
     memory = own * rng.choice([1, 2, 4, 8], services)
     of, names = (
         np.sort(np.r_[:services, rng.integers(services, size=jobs - services)]),

@@ -85,6 +85,8 @@ class Audit:
         if (picks := self._check("assignments", auditor.feasible, document.assignments)) is None:
             return None
         found, self._fits = auditor.cost(picks), auditor.fits(picks)
+        if isinstance(auditor, ClusterAuditor) and auditor.breach:
+            self._unchecked["rules"] = f"as jobs already ran, {auditor.breach}"
         if document.loads is not None:
             self._check("loads", auditor.require_loads, document.loads, picks)
         if document.cost is not None:

@@ -240,7 +240,7 @@ class ClusterAuditor(Auditor):
 
     def _selected(self, group_of: Integers, groups: int) -> tuple[Any, Integers]:
         """The groups in which each selector finds a machine, and each job's row of that."""
-        selectors, rows, found = self._selectors, dict[object, int](), list[object]()
+        selectors, rows, found = self._selectors, dict[object, int](), list[Any]()
         for j in range(len(self.counts)):
             if rows.setdefault(selectors.wishes(j), len(found)) == len(found):
                 found.append(np.unique(group_of[selectors.asked(j) & selectors.tolerated(j)]))

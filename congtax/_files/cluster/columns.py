@@ -61,6 +61,10 @@ def read_parts(
     offered, needed = _others(machines, header), _others(jobs, JOBS)
     banks = {key: offered[own] for key, own in rules.device_columns(offered, needed).items()}
     offered = {key: column for key, column in offered.items() if column not in banks.values()}
+    for key, column in offered.items():
+        if key.endswith("devices") and key not in needed:
+            near = suggest(column, [f"{name}_devices" for name in offered.values()])
+            warn(machines.file, f"{quote(column)} names the devices of no dimension{near}")
     for column in (offered[key] for key in offered.keys() & map(fold, _OF_JOBS)):
         raise InputError(
             f"{machines.file}: the column {quote(column)} describes jobs; move it to their table, "

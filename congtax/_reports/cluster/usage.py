@@ -8,6 +8,7 @@ from itertools import chain, compress
 import numpy as np
 from numpy.typing import NDArray
 
+from congtax._analysis.verify.cluster import ClusterAuditor
 from congtax._base.errors import InputError, counted, quote
 from congtax._base.records import OVER_LIMITS
 from congtax._model.cluster.game import ClusterGame
@@ -16,6 +17,7 @@ from congtax._reports import findings
 from congtax._reports.view import require_solution
 from congtax._reports.wording import aligned, amount, quality, shortened
 from congtax._results.solution import Solution
+from congtax._solving.session.moves import SessionSolution
 
 DIMENSIONS = ("Dimension", "Used", "Capacity", "Use", "Highest", "On")
 _NAMED = 12  # machines, in a sentence
@@ -27,7 +29,7 @@ class Usage:
         self.parts, self.solution = cluster._parts, require_solution(solution)
         if cluster._resources != solution._resources or solution._dimensions is None:
             raise InputError("the solution belongs to another game; give solve(game)")
-        self._core = cluster._compiled
+        self._cluster, self._core = cluster, cluster._compiled
         self.loads = solution.loads.reshape(self.parts.capacities.shape)
         self.offered = self.parts.capacities > 0
         self.shares = self.loads / np.where(self.offered, self.parts.capacities, 1)
@@ -140,6 +142,17 @@ class Usage:
         price = amount(self.price(self.in_use), 6)
         return f"Keep {counted(len(kept), 'machine')}, at a price of {price}: {names}."
 
+    def _breach(self) -> str | None:
+        """One that the jobs were in already. A fresh placement has none."""
+        if not self.parts.has_rules() or not isinstance(self.solution, SessionSolution):
+            return None
+        auditor = ClusterAuditor(self._cluster)
+        try:
+            auditor.feasible(list(self.solution.assignments))
+        except InputError as error:
+            return str(error)
+        return auditor.breach
+
     def sentences(self) -> list[str]:
         """The machines to keep if they have prices, the fullest, and the distance to the bound."""
         solution, said = self.solution, [self._kept()] if self.priced else []
@@ -149,6 +162,11 @@ class Usage:
             said.append(f"The fullest machine is {quote(self.parts.machines[m])}, at {use}.")
         if (failure := self.failure()) is not None:
             return [*said, failure]
+        if breach := self._breach():
+            return [
+                *said,
+                f"No machine is overfilled, but jobs still run against a rule: {breach}.",
+            ]
         proved = quality(solution.cost, solution.lower_bound)
         return [*said, f"No machine is overfilled, and the placement {proved}."]
 

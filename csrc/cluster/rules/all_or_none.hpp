@@ -22,6 +22,10 @@ struct AllOrNoneRule : ServiceRule {
                ? census.service(s).members - census.running(s)
                : 0;
   }
+  // Starting some of those who wait is no help.
+  static bool exceeds(double breach, double tolerated) {
+    return breach != 0 && breach != tolerated;
+  }
   static bool is_eased(const Census&, Index, Index) { return true; }
 };
 

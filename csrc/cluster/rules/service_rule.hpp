@@ -26,6 +26,7 @@ struct ServiceRule {
   static bool may_pass(const Census&, Index /*service*/, const Transit&) { return true; }
   // How far the service is from keeping it.
   static double breach(const Census&, Index /*service*/) { return 0; }
+  static bool exceeds(double breach, double tolerated) { return breach > tolerated; }
   // Whether lifting a member off that machine leads towards keeping it.
   static bool is_eased(const Census&, Index /*service*/, Index /*machine*/) { return false; }
   // The most members that can run at all, and on one machine. The bound counts on them.

@@ -58,7 +58,7 @@ struct AllOfServices {
     if constexpr (One::kMonotone) {
       return false;
     } else {
-      return One::breach(census, s) > census.tolerated(s)[One::kSlot];
+      return One::exceeds(One::breach(census, s), census.tolerated(s)[One::kSlot]);
     }
   }
   template <class One>

@@ -48,8 +48,11 @@ std::vector<Index> companions(const Placement& placement, Index member) {
 
 bool start_together(Placement& placement, Scan& scan, std::vector<Index> members,
                     bool may_overfill) {
-  const bool must = std::any_of(members.begin(), members.end(),
-                                [&](Index member) { return must_run(placement, member); });
+  // One that runs and may not be evicted just now does not force the others to start.
+  const bool must = std::any_of(members.begin(), members.end(), [&](Index member) {
+    return is_machine(placement[member].at) ? placement.shape(member).wait_cost == kInfinity
+                                            : must_run(placement, member);
+  });
   members.erase(std::remove_if(members.begin(), members.end(),
                                [&](Index member) { return is_machine(placement[member].at); }),
                 members.end());

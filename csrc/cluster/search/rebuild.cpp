@@ -8,6 +8,7 @@ namespace {
 // In one attempt, at most: machines cleared, members lifted for their services, and waiting members
 // that are offered what room is left.
 constexpr Index kMostHosts = 32, kMostRelatives = 6, kMostHopeful = 16;
+constexpr double kDomainMembers = 200;  // domains of larger services are cleared less often
 constexpr Index kHostDraws = 16, kNearHosts = 4;
 // Attempts in all, beside one for each member; and in a row that gain nothing. A small cluster gets
 // no more than so many for each pair of members.
@@ -68,6 +69,30 @@ void Rebuilder::clear_room(Index member, Random& random) {
   }
 }
 
+// Takes a whole domain from the services that keep the member's out, for all of it that waits.
+void Rebuilder::clear_domain(Index member, Random& random) {
+  const Services& services = placement_.cluster().services();
+  const std::vector<Index>& own = placement_.shape(member).services;
+  const Index s = own.empty() ? kNoIndex : draw(own, random);
+  if (s == kNoIndex || services[s].rivals.empty()) return;
+  double size = services[s].members;
+  for (const Service::Rival& rival : services[s].rivals) size += services[rival.service].members;
+  if (random.below(2 + static_cast<Index>(size / kDomainMembers)) > 0) return;
+  const Index m = host_for(member, random);
+  const Census& census = placement_.census();
+  for (const Service::Rival& rival : services[s].rivals) {
+    const Index domain = census.domain(rival.theirs, m);
+    for (const Index other :
+         domain == kNoIndex ? std::vector<Index>() : placement_.members_of_service(rival.service)) {
+      const Index at = placement_[other].at;
+      if (is_machine(at) && census.domain(rival.theirs, at) == domain) lift(other, evicted_);
+    }
+  }
+  for (const Index other : placement_.members_of_service(s)) {
+    if (placement_[other].at == kWaiting) lift(other, starters_);
+  }
+}
+
 void Rebuilder::lift_relatives(Index member, Random& random) {
   const Services& services = placement_.cluster().services();
   const std::vector<Index>& own = placement_.shape(member).services;
@@ -123,6 +148,7 @@ bool Rebuilder::attempt(Index member, Random& random) {
   for (Index left = 1 + random.below(std::min(count_of(starters_) + 2, kMostHosts)); left > 0;
        --left)
     clear_room(draw(starters_, random), random);
+  clear_domain(member, random);
   lift_relatives(member, random);
   // A gang makes room only by stopping as a whole.
   for (std::size_t i = 0, lifted = random.below(2) ? evicted_.size() : 0; i < lifted; ++i) {

@@ -23,6 +23,7 @@ class Rebuilder {
   void lift(Index member, std::vector<Index>& list);
   Index host_for(Index member, Random& random);
   void clear_room(Index member, Random& random);
+  void clear_domain(Index member, Random& random);
   void lift_relatives(Index member, Random& random);
   void lift_waiting(Random& random);
   void put_back(std::size_t steps, Random& random);

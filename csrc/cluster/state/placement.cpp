@@ -420,7 +420,7 @@ void Placement::check() {
       const Member& own = members_[member];
       CONGTAX_ASSERT(own.job == j && own.shape == cluster_->jobs()[j].shape);
       CONGTAX_ASSERT(!own.may_stay || cluster_->in_service(own.reported) ||
-                     is_rationed(*cluster_, shape(member)));
+                     !shape(member).services.empty());
       fresh.set_reported(fresh.of_job_[j][i], own.reported, own.may_stay);
       fresh.move(fresh.of_job_[j][i], own.at, cards(member));
       if (own.at == kUnplaced) continue;

@@ -122,3 +122,22 @@ def test_many_services_over_zones():
 def test_every_card_of_openb_holds_its_jobs(data):
     cluster = ClusterGame.from_table(*with_devices(data / "clusters" / "openb"), wait_cost=10)
     assert_legal(cluster, ct.solve(cluster))
+
+
+@pytest.mark.parametrize("wait_cost", [10, None])
+@pytest.mark.parametrize("sizes", [(32, 16), (28, 12), (20, 4), (18, 16), (320, 160)])
+def test_services_that_stay_apart_divide_the_zones(sizes, wait_cost):
+    machines = {
+        f"m{i}": Machine({"cpu": 16}, [f"zone={i % 3}"])
+        for i in range(12 if sizes[0] < 100 else 120)
+    }
+    jobs = {
+        s: Job({"cpu": 4}, n, wait_cost=wait_cost, services=[s])
+        for s, n in zip("ab", sizes, strict=True)
+    }
+    cluster = ClusterGame(
+        machines, jobs, services={"a": Service(apart={"b": "zone"}), "b": Service()}
+    )
+    solution = ct.solve(cluster)
+    assert all(row["resources"] for row in solution.assignments)
+    assert_legal(cluster, solution)

@@ -112,10 +112,10 @@ class Follower:
         assert Counter(job for job, _ in placement) == {
             name: job.count for name, job in rules.jobs.items()
         }
-        assert update.overloads == {} and update.cost == pytest.approx(
-            rules.cost(self.curve, placement)
-        )
-        assert not update.finished or not any(self.gates.get(m) for _, m in placement)
+        lingers = any(self.gates.get(m) for _, m in placement)
+        assert update.overloads == {} and not (lingers and update.finished)
+        if budget["evict"] or not lingers:  # or some count at their wait cost
+            assert update.cost == pytest.approx(rules.cost(self.curve, placement))
         if all(
             job.count == 1 for job in rules.jobs.values() if job.demand.get("gpu")
         ):  # else a move does not say which left
@@ -135,7 +135,9 @@ def follow(seed, machines):
         for _ in range(rng.randint(0, 3)):
             model.change(3 if tiny else 3 * machines)
         update = model.update(
-            max_moves=rng.choice([None, None, 0, 1, 3]), time_limit=rng.choice([None] * 5 + [0])
+            max_moves=rng.choice([None, None, 0, 1, 3]),
+            time_limit=rng.choice([None] * 5 + [0]),
+            evict=rng.random() < 0.8,
         )
         if tiny and not model.gates:
             assert update.lower_bound <= model.rules.optimum(cluster.cost) + 1e-9
@@ -180,3 +182,71 @@ def test_a_job_that_runs_against_a_new_taint_may_stay():
     update = session.update()
     assert [(move["agent"], move["to"]) for move in update.moves] == [("new", [])]
     assert update.status != "optimal"
+
+
+def test_a_group_shrinks_evenly():
+    machines = {
+        z: Machine({"cpu": cpu}, [f"zone={z}"]) for z, cpu in zip("abc", (16, 32, 64), strict=True)
+    }
+    jobs = {"web": Job({"cpu": 1}, count=30, services=["web"])}
+    session = Session(ClusterGame(machines, jobs, services={"web": Service(max_skew={"zone": 1})}))
+    session.update()
+    session.set_count("web", 21)
+    moves = session.update(max_moves=0).moves
+    assert sorted((*move["from"], move["count"]) for move in moves) == [
+        ("a", 3),
+        ("b", 3),
+        ("c", 3),
+    ]
+
+
+def test_a_gang_starts_all_its_new_members_or_none():
+    jobs = {"w": Job({"cpu": 1}, count=4, wait_cost=5, services=["w"])}
+    machines = dict.fromkeys("ab", Machine({"cpu": 4}))
+    session = Session(ClusterGame(machines, jobs, services={"w": Service(all_or_none=True)}))
+    session.update()
+    session.set_count("w", 12)
+    assert [(move["count"], move["to"]) for move in session.update().moves] == [(8, [])]
+
+
+def test_members_that_change_devices_stay_on_their_machines():
+    machines = {f"m{i}": Machine({"gpu": 2}, devices={"gpu": 2}) for i in range(4)}
+    start = [
+        {"agent": "w", "resources": [m], "count": n} for m, n in [("m0", 2), ("m1", 1), ("m2", 1)]
+    ]
+    session = Session(ClusterGame(machines, {"w": Job({"gpu": 0.3}, count=4)}), start=start)
+    session.update(max_moves=0)
+    session.set_job("w", Job({"gpu": 2}, count=4))
+    moves = session.update(max_moves=1).moves
+    assert [(*move["from"], *move["to"]) for move in moves if move["from"] != move["to"]] == [
+        ("m0", "m3")
+    ]
+
+
+def test_a_member_that_lingers_still_counts():
+    machines = dict.fromkeys(["a1", "a2"], Machine({"cpu": 4}, ["zone=a"]))
+    jobs = {
+        "old": Job({"cpu": 4}, on=["a1"], wait_cost=5, services=["s"]),
+        "new": Job({"cpu": 4}, wait_cost=4, services=["s"]),
+    }
+    session = Session(
+        ClusterGame(machines, jobs, services={"s": Service(at_most={"zone": 1})}),
+        start={"old": "a1"},
+    )
+    session.update()
+    session.cordon("a1", drain=True)
+    update = session.update(evict=False)
+    assert (update.moves, update.finished) == ([], False)
+    assert [(move["agent"], move["to"]) for move in session.update().moves] == [
+        ("old", []),
+        ("new", ["a2"]),
+    ]
+
+
+def test_a_budget_that_is_set_after_a_drain_holds():
+    jobs = {"w": Job({"cpu": 1}, count=2, services=["w"])}
+    machines = dict.fromkeys("ab", Machine({"cpu": 4}))
+    session = Session(ClusterGame(machines, jobs, services={"w": Service()}), start={"w": "a"})
+    session.cordon("a", drain=True)
+    session.set_service("w", Service(max_moves=1))
+    assert [move["count"] for move in session.update().moves] == [1]
