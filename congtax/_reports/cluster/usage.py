@@ -8,7 +8,6 @@ from itertools import chain, compress
 import numpy as np
 from numpy.typing import NDArray
 
-from congtax._analysis.verify.cluster import ClusterAuditor
 from congtax._base.errors import InputError, counted, quote
 from congtax._base.records import OVER_LIMITS
 from congtax._model.cluster.game import ClusterGame
@@ -146,6 +145,8 @@ class Usage:
         """One that the jobs were in already. A fresh placement has none."""
         if not self.parts.has_rules() or not isinstance(self.solution, SessionSolution):
             return None
+        from congtax._analysis.verify.cluster import ClusterAuditor  # which imports SciPy
+
         auditor = ClusterAuditor(self._cluster)
         try:
             auditor.feasible(list(self.solution.assignments))

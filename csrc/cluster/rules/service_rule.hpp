@@ -2,8 +2,8 @@
 // needs; service_rules.hpp lists them. Each hook is asked about one service.
 #pragma once
 
+#include "cluster/rules/census.hpp"
 #include "cluster/rules/rule.hpp"
-#include "cluster/state/census.hpp"
 
 namespace congtax::cluster {
 

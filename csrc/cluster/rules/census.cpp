@@ -1,4 +1,4 @@
-#include "cluster/state/census.hpp"
+#include "cluster/rules/census.hpp"
 
 #include "cluster/rules/selector.hpp"
 #include "cluster/rules/where.hpp"
