@@ -35,7 +35,7 @@ class SizedAnnealer final : public annealing::Moves {
   // The best state that has fitted. Returns whether there was one.
   bool write_best(Choices& choices) const;
 
-  double weighed = 0;  // moves, so far
+  double tried = 0;  // moves, so far
 
  private:
   struct Node {

@@ -1,6 +1,7 @@
 #include "cluster/search/exhaustive.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "allocation/search.hpp"
 #include "cluster/search/greedy.hpp"
