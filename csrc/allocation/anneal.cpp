@@ -41,7 +41,7 @@ class ListedAnnealing {
 
   Allocation best;
   const annealing::Kind& kind;
-  double tried = 0;  // moves, so far
+  double moves_weighed = 0;
 
  private:
   bool is_done() const {
@@ -57,7 +57,7 @@ class ListedAnnealing {
       const double each = near_ ? annealing::kNearMoves : kind.moves(movers, gap().relative());
       if (effort > 0) Schedule(hot_, effort * each).follow(moves, control_);
       if (repairs && !control_.stopped()) Schedule::repair(moves, control_);
-      tried += moves.tried;
+      moves_weighed += moves.moves_weighed;
       // What a run had found by the time of a stop, a longer one would have kept too.
       if (Choices found = start.choices; moves.write_best(found)) offer({game_, std::move(found)});
     };
@@ -108,7 +108,7 @@ Polished anneal(const Game& game, const Allocation& start, const Bound& bound, d
     const auto run = [&](double share) { return search.run(share * effort), search.gap(); };
     annealing::make_runs(search.kind, search.gap(), run, control);
   }
-  return {std::move(search.best.choices), kActionsPerMove * search.tried};
+  return {std::move(search.best.choices), kActionsPerMove * search.moves_weighed};
 }
 
 }  // namespace congtax

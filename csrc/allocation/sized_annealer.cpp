@@ -270,7 +270,7 @@ void SizedAnnealer::accept() {
 void SizedAnnealer::descend(Pacer& pacer) { run(0, kWorkOfTurn * annealing::kMovesPerStep, pacer); }
 
 void SizedAnnealer::run(double temperature, double moves, Pacer& pacer) {
-  tried += moves * movers_;
+  moves_weighed += moves * movers_;
   for (const double until = work_ + moves * movers_; work_ < until && !pacer.stopped_after(8);) {
     work_ += 1;
     next_ = next_ + 1 < in_use_.size() ? next_ + 1 : 0;

@@ -35,7 +35,7 @@ class SizedAnnealer final : public annealing::Moves {
   // The best state that has fitted. Returns whether there was one.
   bool write_best(Choices& choices) const;
 
-  double tried = 0;  // moves, so far
+  double moves_weighed = 0;
 
  private:
   struct Node {

@@ -47,7 +47,7 @@ class WholeMoves final : public annealing::Moves {
 
   void run(double temperature, double moves, Pacer& pacer) override {
     change_ += annealer_.run(starts_, temperature, moves * count_of(starts_), pacer);
-    tried += moves * count_of(starts_);
+    moves_weighed += moves * count_of(starts_);
   }
 
   bool adapt(const annealing::Penalties& penalties) override {
@@ -83,7 +83,7 @@ class WholeMoves final : public annealing::Moves {
     return !best_amounts_.empty();
   }
 
-  double tried = 0;  // moves, so far
+  double moves_weighed = 0;
 
  private:
   static constexpr bool kCapped = std::is_same_v<Curves, CappedCurves>;
