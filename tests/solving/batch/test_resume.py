@@ -63,7 +63,7 @@ def test_other_options_or_inputs_are_refused(batch, few, out, change):
 def test_foreign_and_damaged_files_are_left_alone(batch, few, out):
     batch(few)
     a, b, c, _ = out.read_bytes().splitlines(keepends=True)
-    later = a.replace(b'"version":1', b'"version":3', 1)
+    later = a.replace(b'"version":1', b'"version":4', 1)
     for content in b"notes", b"notes\n", b'{"a": 1}', a + c, a + a, a + b[:50] + b"\n" + c, later:
         out.write_bytes(content)
         assert batch(few).exit_code == 2 and out.read_bytes() == content
