@@ -47,7 +47,8 @@ def run(changes, kind, every):
             session.solve() if kind == "solve" else session.update(max_moves=0)
         if i == AGENTS + rounds // 5:
             peaks.append(peak_bytes())
-    return {"agents": session.game.num_agents, "megabytes": (peak_bytes() - peaks[0]) / 1e6}
+    growth = peak_bytes() - peaks[0]  # before the snapshot, which takes memory of its own
+    return {"agents": session.game.num_agents, "megabytes": growth / 1e6}
 
 
 if __name__ == "__main__":
