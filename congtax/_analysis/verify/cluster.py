@@ -240,16 +240,16 @@ class ClusterAuditor(Auditor):
 
     def _selected(self, group_of: Integers, groups: int) -> tuple[Any, Integers]:
         """The groups in which each selector finds a machine, and each job's row of that."""
-        selectors, rows, found = self._selectors, dict[object, int](), list[Any]()
-        for j in range(len(self.counts)):
-            if rows.setdefault(selectors.wishes(j), len(found)) == len(found):
+        selectors, known, found = self._selectors, dict[object, int](), list[Any]()
+        rows = np.zeros(len(self.counts), np.int64)
+        for j in range(len(rows)):
+            rows[j] = known.setdefault(selectors.wishes(j), len(found))
+            if rows[j] == len(found):
                 found.append(np.unique(group_of[selectors.asked(j) & selectors.tolerated(j)]))
         starts = np.cumsum([0, *map(len, found)])
         columns = np.concatenate([np.zeros(0, np.int64), *found])
         table = csr_array((np.ones(len(columns)), columns, starts), (len(found), groups))
-        return table, np.array(
-            [rows[selectors.wishes(j)] for j in range(len(self.counts))], np.int64
-        )
+        return table, rows
 
 
 def _common_divisor(ascending: Floats) -> float:

@@ -116,13 +116,9 @@ class Job:
         return _shown(self, 5)
 
     def _selectors(self) -> tuple[str, ...] | None:
-        return (
-            None
-            if self.where is None
-            else (self.where,)
-            if isinstance(self.where, str)
-            else tuple(self.where)
-        )
+        if self.where is None:
+            return None
+        return (self.where,) if isinstance(self.where, str) else tuple(self.where)
 
 
 def _shown(member: Machine | Job, always: int) -> str:

@@ -28,7 +28,7 @@ class Usage:
         self.parts, self.solution = cluster._parts, require_solution(solution)
         if cluster._resources != solution._resources or solution._dimensions is None:
             raise InputError("the solution belongs to another game; give solve(game)")
-        self._cluster, self._core = cluster, cluster._compiled
+        self._cluster = cluster
         self.loads = solution.loads.reshape(self.parts.capacities.shape)
         self.offered = self.parts.capacities > 0
         self.shares = self.loads / np.where(self.offered, self.parts.capacities, 1)
@@ -50,9 +50,8 @@ class Usage:
         ]
         placed = jobs[self.running], picks.resources, picks.amounts[self.running]
         devices = list(compress(picks.devices, self.running))
-        return dict(
-            zip(rows, why_waiting(self._core, jobs[rows].tolist(), placed, devices), strict=True)
-        )
+        texts = why_waiting(self._cluster._compiled, jobs[rows].tolist(), placed, devices)
+        return dict(zip(rows, texts, strict=True))
 
     def _job_of(self, row: int) -> str:
         picks = self.solution._picks
@@ -64,15 +63,15 @@ class Usage:
         for row, reason in self.reasons.items():
             counts[reason] += int(self.solution._picks.amounts[row])
             first.setdefault(reason, row)
-        lines = []
-        for reason, count in counts.most_common(_REASONS):
+        lines, commonest = [], counts.most_common(_REASONS)
+        for reason, count in commonest:
             name = quote(self._job_of(first[reason]))
             lines.append(
                 f"{name} waits: {reason}."
                 if count == 1
                 else f"{count:,} jobs wait, such as {name}: {reason}."
             )
-        if rest := self.waiting - sum(count for _, count in counts.most_common(_REASONS)):
+        if rest := self.waiting - sum(count for _, count in commonest):
             lines.append(f"--out gives the reasons of the other {rest:,} in placements.csv.")
         return lines
 
